@@ -9,7 +9,7 @@ const DATETIME = 12;
 
 interface Packet {
   readonly buffer?: Buffer;
-  readonly offset: number;
+  offset: number;
   readDateTime(timezone: string): Date;
   readDateTimeString(decimals: number, separator: string | null, type: number): string | Date;
 }
@@ -67,10 +67,15 @@ function withDates(Parser: ParserClass): ParserClass {
   return Subclass;
 }
 
-/** The value is its length, two bytes of year, a month and a day, of which MySQL allows any to be zero. */
+/** The value is its length, two bytes of year, a month and a day, which MySQL lets be zero or past the month's end. */
 function readMoment(this: Packet, decimals: number, separator: string | null, type: number): string | Date {
   const { buffer, offset } = this;
   const isPlain = buffer && buffer[offset]! >= 4 && buffer.readUInt16LE(offset + 1) >= 100;
-  if (isMoment(type) && isPlain && buffer[offset + 3] && buffer[offset + 4]) return this.readDateTime('Z');
+  if (isMoment(type) && isPlain && buffer[offset + 3] && buffer[offset + 4]) {
+    const day = buffer[offset + 4]!;
+    const date = this.readDateTime('Z');
+    if (day <= 28 || date.getUTCDate() === day) return date;
+    this.offset = offset;
+  }
   return (Object.getPrototypeOf(this) as Packet).readDateTimeString.call(this, decimals, separator, type);
 }

@@ -8,6 +8,13 @@ const LATEST = Date.parse('9999-12-31T23:59:59.999Z');
 // The calendar repeats after 400 years, which gets round Date.UTC's reading of the years 0 to 99.
 const FOUR_CENTURIES = 146_097 * 86_400_000;
 
+const SPACE = 32;
+const PLUS = 43;
+const DASH = 45;
+const DOT = 46;
+const ZERO = 48;
+const COLON = 58;
+
 export function isDateText(value: unknown): value is string {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return false;
   const date = new Date(value);
@@ -32,39 +39,63 @@ export function formatTime(text: string): string {
   return text.length === 5 ? `${text}:00` : text.includes('.') ? text.replace(/\.?0*$/, '') : text;
 }
 
-function digitsAt(text: string, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const digit = text.charCodeAt(at) - 48;
-    value = digit >= 0 && digit <= 9 ? value * 10 + digit : NaN;
+/** The number that two digits make, or -1. */
+function pairAt(text: string, at: number): number {
+  const tens = text.charCodeAt(at) - ZERO;
+  const units = text.charCodeAt(at + 1) - ZERO;
+  return tens >= 0 && tens <= 9 && units >= 0 && units <= 9 ? tens * 10 + units : -1;
+}
+
+/** The whole milliseconds of a fraction that starts at its dot, or -1. */
+function fractionAt(text: string, start: number, end: number): number {
+  if (end < start || text.charCodeAt(start) !== DOT) return -1;
+  let milliseconds = 0;
+  for (let at = start + 1, place = 100; at < end; at++, place = (place / 10) | 0) {
+    const value = text.charCodeAt(at) - ZERO;
+    if (value < 0 || value > 9) return -1;
+    milliseconds += value * place;
   }
-  return value;
+  return milliseconds;
 }
 
 /** Reads `YYYY-MM-DD HH:MM:SS[.f][+00]` without a regular expression, since whole columns come so. Otherwise NaN. */
 function readUsualTimestamp(text: string): number {
-  if (typeof text !== 'string') return NaN;
+  if (typeof text !== 'string' || text.length < 19) return NaN;
+  if (text.charCodeAt(4) !== DASH || text.charCodeAt(16) !== COLON) return NaN;
   const { length } = text;
-  const end = text[length - 3] === '+' && digitsAt(text, length - 2, length) === 0 ? length - 3 : length;
-  if (text[4] !== '-' || text[16] !== ':' || (end !== 19 && text[19] !== '.')) return NaN;
-  const fraction =
-    end === 23
-      ? digitsAt(text, 20, 23)
-      : end === 19
-        ? 0
-        : Math.floor((digitsAt(text, 20, end) * 1000) / 10 ** (end - 20));
-  const month = digitsAt(text, 5, 7);
-  const day = digitsAt(text, 8, 10);
-  if (!(month >= 1 && month <= 12 && day >= 1)) return NaN;
-  const seconds = digitsAt(text, 11, 13) * 3600 + digitsAt(text, 14, 16) * 60 + digitsAt(text, 17, 19);
-  return (daysSince1970(digitsAt(text, 0, 4), month, day) * 86_400 + seconds) * 1000 + fraction;
+  const end = text.charCodeAt(length - 3) === PLUS && pairAt(text, length - 2) === 0 ? length - 3 : length;
+  const century = pairAt(text, 0);
+  const year = pairAt(text, 2);
+  const month = pairAt(text, 5);
+  const day = pairAt(text, 8);
+  const hour = pairAt(text, 11);
+  const minute = pairAt(text, 14);
+  const second = pairAt(text, 17);
+  const fraction = end === 19 ? 0 : fractionAt(text, 19, end);
+  if ((century | year | hour | minute | second | fraction) < 0 || hour > 23 || minute > 59 || second > 59) return NaN;
+  if (!isDay(century * 100 + year, month, day)) return NaN;
+  const ofDay = ((hour * 60 + minute) * 60 + second) * 1000 + fraction;
+  return daysSince1970(century * 100 + year, month, day) * 86_400_000 + ofDay;
 }
 
-/** What `Date.UTC` works out, without the call into the engine. Years start in March here, so a leap day comes last. */
+function isDay(year: number, month: number, day: number): boolean {
+  if (month < 1 || month > 12 || day < 1) return false;
+  if (day <= 28) return true;
+  if (month === 2) return day === 29 && year % 4 === 0 && (year % 100 !== 0 || year % 400 === 0);
+  return day <= (month === 4 || month === 6 || month === 9 || month === 11 ? 30 : 31);
+}
+
+/** ISO 8601 also has 24:00 for the end of a day, and a leap second. */
+function isTimeOfDay(hour: number, minute: number, second: number, milliseconds: number): boolean {
+  return hour === 24 ? minute + second + milliseconds === 0 : hour < 24 && minute < 60 && second <= 60;
+}
+
+/** What `Date.UTC` works out from the year 1 on, in integers. Years start in March here, so a leap day comes last. */
 function daysSince1970(year: number, month: number, day: number): number {
   const years = month > 2 ? year : year - 1;
-  const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);
-  const daysOfMonths = Math.floor((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5);
+  const centuries = (years / 100) | 0;
+  const leapDays = (years >> 2) - centuries + (centuries >> 2);
+  const daysOfMonths = ((153 * (month > 2 ? month - 3 : month + 9) + 2) / 5) | 0;
   return years * 365 + leapDays + daysOfMonths + day - 719_469;
 }
 
@@ -73,21 +104,26 @@ export function readTimestamp(text: string): Date {
   const usual = readUsualTimestamp(text);
   if (usual >= EARLIEST) return new Date(usual);
   const match = STORED.exec(text);
-  if (!match || match[2] === '00' || match[3] === '00') {
-    throw new AludelError(
-      'UNREADABLE_VALUE',
-      'A timestamp column holds a value that is no point in time. Correct it, or select it cast to text.',
-    );
-  }
+  if (!match) throw unreadableTimestamp();
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, sign] = match;
   const milliseconds = fraction === undefined ? 0 : Number(fraction.slice(0, 3).padEnd(3, '0'));
   const fullYear = match[12] ? 1 - Number(year) : Number(year);
+  // Date.UTC would carry what is too much, and give another day.
+  if (!isDay(fullYear, Number(month), Number(day)) || !isTimeOfDay(+hour, +minute, +second, milliseconds))
+    throw unreadableTimestamp();
   let time = Date.UTC(fullYear + 400, Number(month) - 1, Number(day), +hour, +minute, +second, milliseconds);
   if (sign) {
     const offset = Number(match[9]) * 3600 + Number(match[10] ?? 0) * 60 + Number(match[11] ?? 0);
     time += offset * (sign === '+' ? -1000 : 1000);
   }
   return new Date(time - FOUR_CENTURIES);
+}
+
+function unreadableTimestamp(): AludelError {
+  return new AludelError(
+    'UNREADABLE_VALUE',
+    'A timestamp column holds a value that is no point in time. Correct it, or select it cast to text.',
+  );
 }
 
 /** `YYYY-MM-DDTHH:MM:SS.ffffffZ`, which is how the string form of a timestamp reads. */
@@ -103,11 +139,7 @@ export function formatTimestamp(value: Date | string): string {
   return `${iso.slice(0, 10)} ${formatTime(iso.slice(11, -1))}`;
 }
 
-const DASH = 45;
-const SPACE = 32;
-const COLON = 58;
-const DOT = 46;
-const digit = (value: number, place: number): number => 48 + (Math.floor(value / place) % 10);
+const digit = (value: number, place: number): number => ZERO + (Math.floor(value / place) % 10);
 
 /** Several times as fast as cutting up `toISOString()`, and it makes one string instead of a dozen. */
 function formatDate(date: Date): string {
