@@ -6,7 +6,7 @@ import { writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, loadavg } from 'node:os';
 import { parseArgs } from 'node:util';
 import { servers } from '../support/servers.js';
-import { contenders as allContenders, loadAdapter, peers } from './contenders.js';
+import { contenders as usualContenders, floors, loadAdapter, peers } from './contenders.js';
 import { user } from './data.js';
 import { openFixture } from './fixture.js';
 import { section } from './report.js';
@@ -23,8 +23,8 @@ const { values: flags } = parseArgs({
     out: { type: 'string' },
   },
 });
-function select(flag, all) {
-  const chosen = flags[flag]?.split(',') ?? all;
+function select(flag, all, usual = all) {
+  const chosen = flags[flag]?.split(',') ?? usual;
   for (const c of chosen)
     if (!all.includes(c)) throw new Error(`unknown --${flag} ${c}; choose from ${all.join(', ')}`);
   return chosen;
@@ -36,7 +36,7 @@ const dbs = select(
     .map(({ name }) => name),
 );
 const chosen = select('workload', [...Object.keys(workloads), 'startup']);
-const contenders = [...new Set(['raw', ...select('contender', allContenders)])];
+const contenders = [...new Set(['raw', ...select('contender', [...usualContenders, ...floors], usualContenders)])];
 const rounds = Number(flags.rounds);
 const budgetMs = Number(flags.budget) * 1000;
 if (!(rounds >= 1 && budgetMs >= 0)) throw new Error('--rounds must be at least 1 and --budget at least 0');
@@ -87,6 +87,7 @@ async function benchmark(db) {
         console.error(`${db}: skipping ${name}: ${reason}`);
         continue;
       }
+      adapter.prepare?.();
       const dates = (db === 'sqlite' && adapter.sqliteDates) || 'ms';
       const fixture = (fixtures[dates] ??= await openFixture(db, dates));
       entrants.push({ name, fixture, worker: await spawn(name, db, fixture.url) });

@@ -21,7 +21,10 @@ const ids = (objects) => objects.map(({ id }) => id);
 
 export async function open(db, url) {
   const { connect } = await import(`./raw/${db}.js`);
-  const { pool, transaction, read, run, children, insert, update } = connect(url);
+  return workloadsOn(connect(url));
+}
+
+export function workloadsOn({ pool, transaction, read, run, children, insert, update }) {
   return {
     load: async () => ({ users: await read(pool, SELECT, []) }),
     get: async (id) => (await read(pool, GET, [id]))[0],
