@@ -61,6 +61,11 @@ test('leap days, the end of a day and a leap second are read', (t) => {
   t.deepEqual(decode('2016-12-31 23:59:60'), new Date('2017-01-01'));
 });
 
+test('a date that is given must exist too', (t) => {
+  for (const day of ['0001-01-01', '2000-02-29', '9999-12-31']) t.true(sqlTypes.date.check(day), day);
+  for (const day of ['0000-12-31', '0001-13-13', '1900-02-29', '2024-04-31']) t.false(sqlTypes.date.check(day), day);
+});
+
 testEachDialect(
   'a day that another program stored, and that does not exist, is an error to read',
   async (t, { name, open }) => {

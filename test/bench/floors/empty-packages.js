@@ -1,5 +1,5 @@
 // The bare driver, in a process that first loads the packages of `orm()` with all their code taken out: one file each,
-// which only imports what the real one does. No tuning inside the packages can start faster than this.
+// which only imports what the real one does.
 import { open as openDriver } from '../adapters/raw.js';
 
 // Loading these as ES modules would add to the time that is measured.

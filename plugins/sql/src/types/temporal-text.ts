@@ -17,8 +17,8 @@ const COLON = 58;
 
 export function isDateText(value: unknown): value is string {
   if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return false;
-  const date = new Date(value);
-  return isStorableDate(date) && date.getUTCDate() === Number(value.slice(8));
+  const year = Number(value.slice(0, 4));
+  return year >= 1 && isDay(year, pairAt(value, 5), pairAt(value, 8));
 }
 
 export function isTimeText(value: unknown): value is string {
