@@ -1,16 +1,17 @@
 import { AludelError } from '@aludel/kernel';
 import type { EntityClass } from '@aludel/plugin-mapper';
 import type { Exactly, Mapper, Property } from '@aludel/plugin-mapper/extend';
+import type { Thunk } from '@aludel/plugin-sql/extend';
 import { Holder } from './holder.js';
 import type { RelationshipKind, RelationshipOptions, StrategyValues } from './options.js';
 import { Reference } from './reference.js';
 import type { Relationship, RelationshipDefinition } from './relationship.js';
 import type { RelationshipHandle } from './sql/handle.js';
 
-type TargetOf<Thunk extends () => any> =
-  ReturnType<Thunk> extends EntityClass<infer Instance>
+type TargetOf<To extends Thunk> =
+  ReturnType<To> extends EntityClass<infer Instance>
     ? Instance
-    : ReturnType<Thunk> extends { readonly class: EntityClass<infer Instance> }
+    : ReturnType<To> extends { readonly class: EntityClass<infer Instance> }
       ? Instance
       : never;
 
@@ -31,23 +32,23 @@ type CollectionOf<Target, Options> = Options extends {
       : Target[];
 
 /** A collection, as it is declared. */
-export interface ToMany<Thunk extends () => any, Options = {}> extends Property {
+export interface ToMany<To extends Thunk, Options = {}> extends Property {
   /** For the type checker only: what reading the attribute gives. */
-  readonly '~value': CollectionOf<TargetOf<Thunk>, Options>;
+  readonly '~value': CollectionOf<TargetOf<To>, Options>;
   /** For the type checker only: what the constructor takes for it. */
-  readonly '~init': Iterable<TargetOf<Thunk>> | ReadonlyMap<unknown, TargetOf<Thunk>>;
+  readonly '~init': Iterable<TargetOf<To>> | ReadonlyMap<unknown, TargetOf<To>>;
   /** For the type checker only: what stands for it under `.c`. */
-  readonly '~handle': RelationshipHandle<TargetOf<Thunk>, true>;
+  readonly '~handle': RelationshipHandle<TargetOf<To>, true>;
 }
 
 /** A reference to one object, as it is declared. */
-export interface ToOne<Thunk extends () => any> extends Property {
+export interface ToOne<To extends Thunk> extends Property {
   /** For the type checker only: what reading the attribute gives. */
-  readonly '~value': TargetOf<Thunk> | null;
+  readonly '~value': TargetOf<To> | null;
   /** For the type checker only: what the constructor takes for it. */
-  readonly '~init': TargetOf<Thunk> | null;
+  readonly '~init': TargetOf<To> | null;
   /** For the type checker only: what stands for it under `.c`. */
-  readonly '~handle': RelationshipHandle<TargetOf<Thunk>, false>;
+  readonly '~handle': RelationshipHandle<TargetOf<To>, false>;
 }
 
 /** Makes the attribute for a relationship. `Mapper.addAttribute` puts it on the class. */
@@ -75,10 +76,10 @@ function declare(kind: RelationshipKind, target: () => unknown, options: Relatio
  * @example
  * addresses: hasMany(() => Address, { backPopulates: 'user', orderBy: () => Address.c.id })
  */
-export function hasMany<Thunk extends () => any, const Options extends Exactly<RelationshipOptions, Options> = {}>(
-  target: Thunk,
+export function hasMany<To extends Thunk, const Options extends Exactly<RelationshipOptions, Options> = {}>(
+  target: To,
   options?: Options,
-): ToMany<Thunk, Options> {
+): ToMany<To, Options> {
   return declare('hasMany', target, options);
 }
 
@@ -88,7 +89,7 @@ export function hasMany<Thunk extends () => any, const Options extends Exactly<R
  * @example
  * profile: hasOne(() => Profile, { backPopulates: 'user' })
  */
-export function hasOne<Thunk extends () => any>(target: Thunk, options?: RelationshipOptions): ToOne<Thunk> {
+export function hasOne<To extends Thunk>(target: To, options?: RelationshipOptions): ToOne<To> {
   return declare('hasOne', target, options);
 }
 
@@ -98,7 +99,7 @@ export function hasOne<Thunk extends () => any>(target: Thunk, options?: Relatio
  * @example
  * author: belongsTo(() => User, { foreignKey: () => Post.c.authorId })
  */
-export function belongsTo<Thunk extends () => any>(target: Thunk, options?: RelationshipOptions): ToOne<Thunk> {
+export function belongsTo<To extends Thunk>(target: To, options?: RelationshipOptions): ToOne<To> {
   return declare('belongsTo', target, options);
 }
 
@@ -109,10 +110,10 @@ export function belongsTo<Thunk extends () => any>(target: Thunk, options?: Rela
  * tags: manyToMany(() => Tag, { through: bookTags, backPopulates: 'books' })
  */
 export function manyToMany<
-  Thunk extends () => any,
+  To extends Thunk,
   const Options extends Exactly<RelationshipOptions, Options> & { readonly through: unknown } = {
     readonly through: object;
   },
->(target: Thunk, options: Options): ToMany<Thunk, Options> {
+>(target: To, options: Options): ToMany<To, Options> {
   return declare('manyToMany', target, options);
 }

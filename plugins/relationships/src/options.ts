@@ -1,19 +1,21 @@
+import type { Thunk } from '@aludel/plugin-sql/extend';
+
 /** How the two sides of a relationship count. */
 export type RelationshipKind = 'hasMany' | 'hasOne' | 'belongsTo' | 'manyToMany';
 
 /**
  * The options of `hasMany`, `hasOne`, `belongsTo` and `manyToMany`. Plugins add theirs by merging, under the scope
- * `relationship`. A thunk is typed `() => any`, since classes that refer to each other would not compile otherwise.
+ * `relationship`. Give a function that names a class the type `Thunk`, or classes that refer to each other will not compile.
  */
 export interface RelationshipOptions {
   /** The column or columns of the foreign key, where there are several to choose from or none is declared. */
-  readonly foreignKey?: () => any;
+  readonly foreignKey?: Thunk;
   /** The whole join condition. */
-  readonly on?: () => any;
+  readonly on?: Thunk;
   /** The link table: a table, a model or a join, or a thunk of one. */
-  readonly through?: object | (() => any);
+  readonly through?: object | Thunk;
   /** The order in which a collection is loaded: one ordering, or an array. */
-  readonly orderBy?: () => any;
+  readonly orderBy?: Thunk;
   /** An array by default. A Map is keyed by an attribute of its members, or by a function of them. */
   readonly collection?: 'array' | 'set' | { readonly keyedBy: string | ((member: never) => unknown) };
   /** It can be loaded and joined along, but not changed, and no flush looks at it. */
