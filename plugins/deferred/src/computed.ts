@@ -11,6 +11,7 @@ import {
   type ColumnBuilder,
   type ColumnValue,
   type ExpressionFactory,
+  type Thunk,
 } from '@aludel/plugin-sql/extend';
 
 /** Stands for an attribute that has no expression of its own. Rendering it is an error. */
@@ -106,11 +107,7 @@ export interface Computed<Value, Defined extends boolean> extends Property {
  * }) {}
  */
 export function computed<Type extends ColumnBuilder>(type: Type): Computed<ColumnValue<Type>, false>;
-// oxlint-disable-next-line no-explicit-any
-export function computed<Type extends ColumnBuilder>(
-  type: Type,
-  expression: () => any,
-): Computed<ColumnValue<Type>, true>;
+export function computed<Type extends ColumnBuilder>(type: Type, expression: Thunk): Computed<ColumnValue<Type>, true>;
 export function computed(type: ColumnBuilder, ...rest: (() => unknown)[]): Property {
   if (!isColumnBuilder(type) || rest.length > 1 || rest.some((expression) => typeof expression !== 'function')) {
     throw new AludelError(

@@ -4,9 +4,13 @@ import { isNodeLike, toNode } from '../nodes/node.js';
 import { Column } from './column.js';
 import type { Table } from './table.js';
 
-/** A function that is called when first needed. Its result is untyped, so that declarations can refer to each other. */
+/**
+ * A function that is called when first needed, so that declarations can refer to each other. Keep it a union of two
+ * signatures. Given just one, the compiler infers the function's result at once, and so walks from model to model until
+ * it meets a cycle or runs out of stack.
+ */
 // oxlint-disable-next-line no-explicit-any
-export type Thunk = () => any;
+export type Thunk = (() => any) | ((unused?: never) => any);
 
 /** What happens to a row when the row that it refers to goes or changes its key. */
 export type ReferentialAction = 'cascade' | 'set null' | 'set default' | 'restrict' | 'no action';
