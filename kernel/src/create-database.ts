@@ -53,6 +53,7 @@ export function createDatabase(config: Preset): Database {
     plugins,
     database,
     checkOptions,
+    handledOptions: (scope) => listed.flatMap(({ handles }) => handles?.[scope] ?? []),
     extend(members) {
       for (const key of Object.keys(members)) claim(`db.${key}`, key in database);
       Object.defineProperties(database, Object.getOwnPropertyDescriptors(members));

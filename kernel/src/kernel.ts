@@ -45,6 +45,8 @@ export interface Kernel {
   service<Name extends keyof Services>(name: Name): Services[Name];
   /** Throws unless an active plugin `handles` each name in the scope. `owner` says where the options were written. */
   checkOptions(scope: string, names: Iterable<string>, owner: string): void;
+  /** The names that the active plugins, later ones too, list under a scope of `handles`. */
+  handledOptions(scope: string): readonly string[];
   /** Runs when every plugin is applied and the hooks are sealed. A throw fails `createDatabase`. */
   onReady(callback: () => void): void;
   /** Runs in `db.close()`, later plugins first. */

@@ -5,12 +5,17 @@ import { ColumnAttribute, stateFor, type Mapper } from '@aludel/plugin-mapper/ex
 import { checkIdentity } from './check-options.js';
 import { discriminatorOf, invalidHierarchy, isAbstract } from './hierarchy.js';
 
+const installed = new WeakSet<Mapper>();
+
 export function installIdentity(mapper: Mapper): void {
+  if (installed.has(mapper)) return;
+  installed.add(mapper);
+  if (mapper.parent) installIdentity(mapper.parent);
   const discriminator = discriminatorOf(mapper);
   const { identity } = mapper.options;
-  if (discriminator && mapper.options.discriminator !== undefined) declareDiscriminator(mapper, discriminator);
-  if (isAbstract(mapper)) mapper.initialise = () => refuseAbstract(mapper);
-  else if (discriminator) mapper.initialise = (state) => discriminator.put(state, identity);
+  if (discriminator && mapper.options.discriminator !== undefined) refuseOtherIdentity(mapper, discriminator);
+  if (isAbstract(mapper)) mapper.addInitialiser(() => refuseAbstract(mapper));
+  else if (discriminator) mapper.addInitialiser((state) => discriminator.put(state, identity));
 }
 
 function refuseAbstract({ name, options }: Mapper): never {
@@ -18,8 +23,10 @@ function refuseAbstract({ name, options }: Mapper): never {
   throw new AludelError('ABSTRACT_CLASS', `${name} ${why}. Make an object of one of its subclasses.`);
 }
 
-function declareDiscriminator(mapper: Mapper, discriminator: ColumnAttribute): void {
+export function checkDiscriminator(mapper: Mapper): void {
   const { name, options } = mapper;
+  if (options.discriminator === undefined) return;
+  const discriminator = mapper.attribute(options.discriminator);
   if (!(discriminator instanceof ColumnAttribute) || !discriminator.stored) {
     throw invalidHierarchy(name, 'needs its discriminator to be a column of its table.');
   }
@@ -28,7 +35,9 @@ function declareDiscriminator(mapper: Mapper, discriminator: ColumnAttribute): v
   }
   if (options.identity !== undefined && options.identity !== null)
     checkIdentity(name, discriminator.type, options.identity);
+}
 
+function refuseOtherIdentity(mapper: Mapper, discriminator: ColumnAttribute): void {
   validate(mapper as unknown as EntityClass<Record<string, unknown>>, discriminator.key, (value, object) => {
     const state = stateFor(object);
     const { identity } = state.mapper.options;

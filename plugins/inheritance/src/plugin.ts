@@ -1,22 +1,27 @@
 import { AludelError, definePlugin, type Plugin } from '@aludel/kernel';
-import { mapperHooks, type ColumnAttribute, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
-import { entityHooks } from '@aludel/plugin-query/extend';
+import { defineMappingRules, type ColumnAttribute, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import type {} from '@aludel/plugin-query/extend';
 import type {} from '@aludel/plugin-session/extend';
 import { checkMapping } from './check-mapping.js';
 import { chooseClass } from './choose-class.js';
 import { deriveDefinition } from './derive.js';
 import { defineEntity } from './entity.js';
-import { installIdentity } from './identity.js';
+import { checkDiscriminator, installIdentity } from './identity.js';
 import { optionNames } from './options.js';
 import { checkRequired, requiredOf } from './required.js';
 import { refuseAsTable } from './shared-table.js';
 import { loadSubclassColumns } from './subclass-columns.js';
 
-// Classes are mapped before there is a database, so these do not wait for one.
-mapperHooks.prepare.tap('inheritance', deriveDefinition);
-mapperHooks.define.tap('inheritance', installIdentity);
-mapperHooks.define.tap('inheritance', refuseAsTable);
-entityHooks.define.tap('inheritance', defineEntity);
+const rules = defineMappingRules({
+  plugin: 'inheritance',
+  prepare: deriveDefinition,
+  define(mapper) {
+    checkDiscriminator(mapper);
+    refuseAsTable(mapper);
+  },
+  configure: installIdentity,
+  entity: defineEntity,
+});
 
 /**
  * Single-table, joined and concrete inheritance.
@@ -32,6 +37,7 @@ export function inheritancePlugin(): Plugin {
     handles: { mapper: optionNames },
     apply(kernel) {
       const required = new Map<Mapper, ColumnAttribute[]>();
+      kernel.service('mappers').useRules(rules);
       kernel.service('mappers').onMapper((mapper) => {
         checkMapping(mapper);
         const attributes = requiredOf(mapper);

@@ -1,6 +1,7 @@
 import { AludelError, definePlugin, type Plugin } from '@aludel/kernel';
+import { defineMappingRules } from '@aludel/plugin-mapper/extend';
 import type {} from '@aludel/plugin-relationships';
-import { relationshipHooks } from '@aludel/plugin-relationships/extend';
+import { Relationship } from '@aludel/plugin-relationships/extend';
 import { createCollection, type DynamicCollection } from './collection.js';
 
 declare module '@aludel/plugin-relationships' {
@@ -9,7 +10,14 @@ declare module '@aludel/plugin-relationships' {
   }
 }
 
-relationshipHooks.configure.tap('loader-dynamic', (relationship) => {
+const rules = defineMappingRules({
+  plugin: 'loader-dynamic',
+  configure({ attributes }) {
+    for (const attribute of attributes.values()) if (attribute instanceof Relationship) installView(attribute);
+  },
+});
+
+function installView(relationship: Relationship): void {
   const { options, toMany, label } = relationship;
   if (options.strategy !== 'dynamic') return;
   if (!toMany)
@@ -20,8 +28,8 @@ relationshipHooks.configure.tap('loader-dynamic', (relationship) => {
   if (options.collection !== undefined) {
     throw new AludelError('INVALID_MAPPING', `${label} is dynamic, so it is a query. Remove its "collection".`);
   }
-  relationship.view = (state) => createCollection(relationship, state);
-});
+  relationship.view ??= (state) => createCollection(relationship, state);
+}
 
 /**
  * The strategy `dynamic`: a collection that is a query, and is never loaded whole.
@@ -35,6 +43,6 @@ export function loaderDynamicPlugin(): Plugin {
     requires: ['relationships'],
     kernel: '>=0.1 <1',
     handles: { strategy: ['dynamic'] },
-    apply() {},
+    apply: (kernel) => kernel.service('mappers').useRules(rules),
   });
 }

@@ -1,4 +1,5 @@
 import { AludelError } from '@aludel/kernel';
+import type { ColumnBuilder } from '@aludel/plugin-sql/extend';
 import type { AttributeListeners } from './events.js';
 import type { Mapper } from './mapper.js';
 import type { ObjectState } from './state.js';
@@ -20,6 +21,8 @@ export interface History<Value = unknown> {
 export interface Property {
   /** Makes the attribute. It runs once for each mapper that uses the property, and must not call thunks. */
   attach(mapper: Mapper, key: string): Attribute;
+  /** Columns that it adds to a model's table, by attribute name. They are mapped before `attach` runs. */
+  columns?(key: string): Readonly<Record<string, ColumnBuilder>>;
 }
 
 /**

@@ -7,10 +7,11 @@ import {
   type SourceLike,
 } from '@aludel/plugin-sql/extend';
 import type { Property } from './attribute.js';
+import { findMapper } from './classes.js';
 import { assignColumns, isColumns } from './classical-columns.js';
 import { readSource, selectedKey, tablesIn } from './classical-source.js';
 import type { Mapper } from './mapper.js';
-import { defineMapper, findMapper } from './registry.js';
+import { defineMapper } from './registry.js';
 import type { EntityClass, Exactly, HandlesOf, MapperOptions } from './types.js';
 
 /** What `mapper()` takes as options. */

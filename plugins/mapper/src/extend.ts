@@ -1,12 +1,18 @@
 export { Attribute, type Property } from './attribute.js';
 export type { Change, Changes, Tracked } from './changes.js';
 export { ColumnAttribute, type ChangeCause, type ColumnObserver, type ColumnTag } from './column-attribute.js';
-export { declareObjectEvents, emit, listenersOf, runValidators } from './events.js';
+export { findMapper, mappingRevision } from './classes.js';
+export { expandDeclaration } from './declaration.js';
+export { emit, listenersOf, runValidators } from './events.js';
+export { mapperHooks } from './hooks.js';
+export { declareObjectEvents } from './listen.js';
+export { defineMappingRules, mappingRulesOf, type MappingRules, type ModelDeclaration } from './mapping-rules.js';
 export { captureFields, createState, stateFor } from './instrument.js';
 export { identify, Mapper, type MappedColumn, type MappedTable, type MapperDefinition } from './mapper.js';
 export type { Mappers } from './plugin.js';
-export { defineMapper, findMapper, mapperHooks, mappingRevision } from './registry.js';
-export { compileRowReader, compileStateReader, type AttributeField, type RowField } from './row-reader.js';
+export { defineMapper } from './registry.js';
+export { compileRowReader, type AttributeField, type RowField } from './row-reader.js';
+export { compileStateReader } from './state-reader.js';
 export { assignAll } from './state-of.js';
 export { ObjectState, type Epoch, type StateOwner, type Undoable } from './state.js';
 export type {

@@ -1,9 +1,10 @@
 import { AludelError } from '@aludel/kernel';
 import type { Attribute } from './attribute.js';
 import { blankObject } from './blank-objects.js';
+import { findMapper } from './classes.js';
 import { ColumnAttribute } from './column-attribute.js';
 import type { Mapper } from './mapper.js';
-import { findMapper } from './registry.js';
+import { peeking } from './peek.js';
 import { ObjectState } from './state.js';
 
 /** The state of a mapped object. An instance of a plain mapped class is adopted at this moment. */
@@ -30,16 +31,6 @@ function describe(value: unknown): string {
 /** A transient object of the mapper's class or of a subclass, made without running a constructor. */
 export function createState(mapper: Mapper, type: { readonly prototype: unknown } = mapper.class): ObjectState {
   return new ObjectState(mapper, blankObject(mapper, type.prototype as object));
-}
-
-let peeking = false;
-
-/** An own value, or undefined. Silencing the prototype's getter is quicker than asking `Object.hasOwn` first. */
-export function peekValue(values: Record<string, unknown>, key: string): unknown {
-  peeking = true;
-  const value = values[key];
-  peeking = false;
-  return value;
 }
 
 const accessors = new WeakMap<Attribute, PropertyDescriptor>();
@@ -74,8 +65,10 @@ function adopt(mapper: Mapper, object: object): ObjectState {
     throw new AludelError('INVALID_OPERATION', `A frozen or sealed ${mapper.name} cannot be tracked. Use a copy.`);
   }
   const state = new ObjectState(mapper, Object.create(null) as Record<string, unknown>, object);
+  // Fields go behind their accessors first, since an initialiser's value makes the attribute an own property.
+  const fields = takeFields(state);
   mapper.initialise?.(state);
-  captureFields(state);
+  assignFields(state, fields);
   return state;
 }
 
@@ -84,6 +77,11 @@ function adopt(mapper: Mapper, object: object): ObjectState {
  * has run, and replace those accessors, so this is repeated when the object joins a session.
  */
 export function captureFields(state: ObjectState): void {
+  assignFields(state, takeFields(state));
+}
+
+/** The values that the object's own fields had. */
+function takeFields(state: ObjectState): [Attribute, unknown][] {
   const { object, mapper } = state;
   const fields: [Attribute, unknown][] = [];
   for (const attribute of mapper.attributes.values()) {
@@ -97,6 +95,10 @@ export function captureFields(state: ObjectState): void {
         enumerable: attribute.isLoaded(state),
       });
   }
+  return fields;
+}
+
+function assignFields(state: ObjectState, fields: readonly [Attribute, unknown][]): void {
   // Columns first: a field `keeperId = null` must not undo the field `keeper`, nor `keeper = null` undo `keeperId`.
   for (const [attribute, value] of fields) if (attribute instanceof ColumnAttribute) attribute.write(state, value);
   for (const [attribute, value] of fields) {

@@ -1,10 +1,12 @@
 import { AludelError, suggest } from '@aludel/kernel';
 import { assertComparable, toNode, type Column, type Source, type Table } from '@aludel/plugin-sql/extend';
 import type { Attribute, Property } from './attribute.js';
+import { mappingChanged, mappingExtended } from './classes.js';
 import { ColumnAttribute } from './column-attribute.js';
+import { configureMapper, shadowedError } from './configure.js';
 import type { ObjectListeners } from './events.js';
+import { withInitialiser, type Initialiser } from './initialisers.js';
 import { installAccessors } from './instrument.js';
-import { configureMapper, mappingChanged, mappingExtended } from './registry.js';
 import type { ObjectState } from './state.js';
 import type { EntityClass, MapperOptions } from './types.js';
 
@@ -72,8 +74,6 @@ export class Mapper<Instance extends object = object, Columns = Readonly<Record<
   primaryKey: readonly ColumnAttribute[];
   /** What `listen` has registered on this mapper itself. */
   listeners: ObjectListeners | undefined = undefined;
-  /** Runs for each object of exactly this mapper that the user makes. A throw refuses the object. */
-  initialise: ((state: ObjectState) => void) | undefined = undefined;
   /** @internal */
   snapshotCount = 0;
   /** @internal */
@@ -89,6 +89,7 @@ export class Mapper<Instance extends object = object, Columns = Readonly<Record<
   readonly #attributeByColumn = new Map<Column, ColumnAttribute>();
   readonly #columnByAttribute = new Map<ColumnAttribute, Column>();
   #mappedTables: readonly MappedTable[] | undefined;
+  #initialise: Initialiser | undefined = undefined;
 
   /** Use `defineMapper`, which also registers the mapper. */
   constructor({ class: type, source, tables, options, parent, separate }: MapperDefinition) {
@@ -137,6 +138,20 @@ export class Mapper<Instance extends object = object, Columns = Readonly<Record<
   /** Whether its objects cannot be written. */
   get readOnly(): boolean {
     return this.#tables.length === 0 || this.inheritedOption('readOnly') === true;
+  }
+
+  /** Runs all that `addInitialiser` was given, if anything. Assigning a function adds it too. */
+  get initialise(): ((state: ObjectState) => void) | undefined {
+    return this.#initialise;
+  }
+
+  set initialise(initialise: ((state: ObjectState) => void) | undefined) {
+    this.#initialise = initialise && withInitialiser(this.#initialise, initialise);
+  }
+
+  /** Adds a function that runs for each object of exactly this mapper that the user makes. A throw refuses the object. */
+  addInitialiser(initialise: (state: ObjectState) => void): void {
+    this.initialise = initialise;
   }
 
   /** Whether this is `other` or a mapper under it. */
@@ -316,11 +331,4 @@ export function identify(attributes: readonly ColumnAttribute[], values: readonl
 
 function canonical({ type }: ColumnAttribute, value: unknown): unknown {
   return value === null || value === undefined ? null : type.keyOf ? type.keyOf(value) : value;
-}
-
-export function shadowedError(mapper: Mapper, key: string): AludelError {
-  return new AludelError(
-    'INVALID_MAPPING',
-    `${mapper.name} has a method or accessor "${key}", which is also a mapped attribute. Rename one of the two.`,
-  );
 }

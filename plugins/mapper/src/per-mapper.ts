@@ -1,5 +1,5 @@
+import { mappingRevision } from './classes.js';
 import type { Mapper } from './mapper.js';
-import { mappingRevision } from './registry.js';
 
 /**
  * Remembers what `compute` gives for each mapper, until any mapping changes. It is quick enough to call for each object.

@@ -1,8 +1,10 @@
 import { AludelError, definePlugin, type Plugin } from '@aludel/kernel';
 import { Table } from '@aludel/plugin-sql/extend';
+import { bindClass, findMapper } from './classes.js';
 import { checkJoin } from './classical-source.js';
 import { Mapper } from './mapper.js';
-import { bindClass, findMapper, mapperOf } from './registry.js';
+import { chooseRules, underRules, type MappingRules } from './mapping-rules.js';
+import { mapperOf } from './registry.js';
 import type { EntityClass } from './types.js';
 
 /** The mappers of one database. */
@@ -16,6 +18,8 @@ export interface Mappers {
   use(mapper: Mapper): Mapper;
   /** Runs for each mapper that the database takes in, and again if it has gained attributes. A throw refuses it. */
   onMapper(callback: (mapper: Mapper) => void): void;
+  /** Has a plugin's rules, from `defineMappingRules`, hold for the mappers of this database. Call it in `apply`. */
+  useRules(rules: MappingRules): void;
 }
 
 declare module '@aludel/kernel' {
@@ -45,6 +49,7 @@ export function mapperPlugin(): Plugin {
       const all = new Set<Mapper>();
       const checkedSizes = new Map<Mapper, number>();
       const callbacks: ((mapper: Mapper) => void)[] = [];
+      const rules = new Set<MappingRules>();
       const tables = kernel.service('tables');
       const isChecked = (mapper: Mapper): boolean =>
         mapper.configured && checkedSizes.get(mapper) === mapper.attributes.size;
@@ -55,13 +60,13 @@ export function mapperPlugin(): Plugin {
         if (parent) serveSources(parent);
       };
 
-      const use = (first: Mapper): Mapper => {
-        if (isChecked(first)) return first;
+      const takeIn = (first: Mapper): void => {
         const reached = new Set([first]);
         for (const mapper of reached) {
           if (isChecked(mapper)) continue;
           kernel.checkOptions('mapper', Object.keys(mapper.options), mapper.name);
           serveSources(mapper);
+          chooseRules(mapper, rules);
           mapper.configure();
           checkJoin(mapper);
           for (const { plugin, label } of mapper.attributes.values()) {
@@ -79,14 +84,23 @@ export function mapperPlugin(): Plugin {
           for (const attribute of mapper.attributes.values())
             for (const other of attribute.relatedMappers()) reached.add(other);
         }
-        return first;
       };
-      kernel.provide('mappers', { all, use, onMapper: (callback) => void callbacks.push(callback) });
+      const use = (mapper: Mapper): Mapper => {
+        if (!isChecked(mapper)) underRules(rules, takeIn.bind(undefined, mapper));
+        return mapper;
+      };
+      kernel.provide('mappers', {
+        all,
+        use,
+        onMapper: (callback) => void callbacks.push(callback),
+        useRules: (added) => void rules.add(added),
+      });
       kernel.onReady(() => {
         const listed = listedMappers(kernel.settings.models ?? []);
         // All tables first, since a foreign key may name its table in a string.
         for (const mapper of listed) for (const { table } of mapper.tables) tables.add(table);
         listed.forEach(serveSources);
+        for (const mapper of listed) chooseRules(mapper, rules);
         listed.forEach(use);
       });
     },

@@ -21,17 +21,24 @@ const path: object[] = [];
 // Objects on a cycle of three or more. Each is expanded once, since the ways through such a tangle are countless.
 const tangled = new Set<object>();
 
-function toJSON(this: object): Record<string, unknown> {
+// Whether the outermost object is an item of a list. Its parent's collection may be that list, and to repeat it for
+// each item would make the text quadratic.
+let inList = false;
+
+/** `position` is what `JSON.stringify` passes: the object's key in whatever holds it. */
+function toJSON(this: object, position?: string): Record<string, unknown> {
   const json: Record<string, unknown> = { ...this };
   // JSON has no big integers, and JSON.stringify throws on them.
   for (const key of Object.keys(json)) if (typeof json[key] === 'bigint') json[key] = String(json[key]);
   const state = ObjectState.existing(this);
   if (!state || closesCycle(this) || tangled.has(this)) return json;
+  if (path.length === 0) inList = position !== undefined && /^\d+$/.test(position);
   path.push(this);
   try {
     for (const attribute of state.mapper.attributes.values()) {
       if (attribute instanceof ColumnAttribute || !attribute.isLoaded(state)) continue;
       const value = attribute.read(state);
+      if (inList && path.length > 1 && holdsAncestor(value)) continue;
       if (!closesCycle(value)) json[attribute.key] = serialise(value);
     }
   } finally {
@@ -45,6 +52,14 @@ function closesCycle(value: unknown): boolean {
   const start = path.indexOf(value as object);
   if (start >= 0 && start < path.length - 2) for (const object of path.slice(start)) tangled.add(object);
   return start >= 0;
+}
+
+/** Whether a collection has one of the objects that the present one was reached through. */
+function holdsAncestor(collection: unknown): boolean {
+  const ancestors = path.slice(0, -1);
+  if (collection instanceof Set) return ancestors.some((object) => collection.has(object));
+  const members: unknown = collection instanceof Map ? [...collection.values()] : collection;
+  return Array.isArray(members) && ancestors.some((object) => members.includes(object));
 }
 
 /** A member of a collection that closes a cycle shows its columns alone, so that the collection is whole. */

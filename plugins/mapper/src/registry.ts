@@ -1,47 +1,11 @@
-// Mappers belong to classes, not to databases, so that objects work before there is one and several can share them.
 import { AludelError } from '@aludel/kernel';
 import { toNode } from '@aludel/plugin-sql/extend';
-import tapable from 'tapable';
-import type { SyncHook, SyncWaterfallHook } from 'tapable';
-import { Mapper, shadowedError, type MapperDefinition } from './mapper.js';
+import { bases, findMapper, mappers, mappingChanged } from './classes.js';
+import { mapperHooks } from './hooks.js';
+import { Mapper, type MapperDefinition } from './mapper.js';
+import { defaultRules } from './mapping-rules.js';
 import { installPresentation } from './present.js';
 import type { EntityClass } from './types.js';
-
-/** Hooks on every mapper of the process. Tap them when your module loads, and act only on your own options. */
-export const mapperHooks: {
-  /** A mapper is about to be made. Return its definition, changed or not. */
-  readonly prepare: SyncWaterfallHook<[MapperDefinition]>;
-  /** The mapper has its declared attributes. Other classes may not exist yet, so call no thunk. */
-  readonly define: SyncHook<[Mapper]>;
-  /** The mapper is about to be used. It runs again if the mapper gains an attribute. */
-  readonly configure: SyncHook<[Mapper]>;
-} = {
-  prepare: new tapable.SyncWaterfallHook(['definition']),
-  define: new tapable.SyncHook(['mapper']),
-  configure: new tapable.SyncHook(['mapper']),
-};
-
-const mappers = new WeakMap<object, Mapper>();
-const bases = new WeakSet<object>();
-const unconfigured = new Set<Mapper>();
-const configuring = new Set<Mapper>();
-let revision = 0;
-
-/** A number that changes whenever a mapper is defined or gains an attribute. Cached plans are stale once it has. */
-export function mappingRevision(): number {
-  return revision;
-}
-
-/** A plugin has attached something to a mapper that needs no configuring. */
-export function mappingExtended(): void {
-  revision++;
-}
-
-export function mappingChanged(mapper: Mapper): void {
-  revision++;
-  mapper.configured = false;
-  if (mappers.has(mapper.class)) unconfigured.add(mapper);
-}
 
 /**
  * Makes and registers a mapper. `build` adds its attributes, and sets its key unless the tables' own will do.
@@ -54,7 +18,8 @@ export function defineMapper(
   const { class: type, isBase = false } = given;
   if (mappers.has(type))
     throw new AludelError('INVALID_MAPPING', `${type.name} is already mapped. Map each class once.`);
-  const definition = mapperHooks.prepare.call(given);
+  const prepared = defaultRules().reduce<MapperDefinition>((last, rules) => rules.prepare?.(last) ?? last, given);
+  const definition = mapperHooks.prepare.call(prepared);
   const mapper = new Mapper(definition);
   for (const [key, columns] of definition.columns ?? []) mapper.mapColumns(key, columns);
   build(mapper);
@@ -64,6 +29,7 @@ export function defineMapper(
   if (definition.separate) mapper.columns.sort((a, b) => isKey(b) - isKey(a));
   installPresentation(mapper.prototype, !isBase);
   Object.defineProperty(type, toNode, { value: () => mapper.source, configurable: true });
+  for (const rules of defaultRules()) rules.define?.(mapper);
   mapperHooks.define.call(mapper);
   mappers.set(type, mapper);
   if (isBase) bases.add(type);
@@ -82,25 +48,6 @@ function keyOf(mapper: Mapper, { tables, options }: MapperDefinition): Mapper['p
     'INVALID_MAPPING',
     `${mapper.name} has no mapped primary key. Mark a column with .primaryKey(), or name the columns that identify a row: { primaryKey: ['id'] }.`,
   );
-}
-
-/** The mapper of a class or of its nearest mapped ancestor. The first subclass seen of a base becomes its class. */
-export function findMapper(type: unknown): Mapper | undefined {
-  for (let ancestor = type; typeof ancestor === 'function'; ancestor = Object.getPrototypeOf(ancestor)) {
-    const mapper = mappers.get(ancestor);
-    if (!mapper) continue;
-    if (ancestor !== type && bases.has(mapper.class)) bindClass(mapper, type as EntityClass);
-    return mapper;
-  }
-  return undefined;
-}
-
-/** Says which subclass of its base a mapper loads. */
-export function bindClass(mapper: Mapper, type: EntityClass): void {
-  if (mapper.class === type) return;
-  mapper.class = type;
-  mappers.set(type, mapper);
-  mappingChanged(mapper);
 }
 
 /**
@@ -126,48 +73,4 @@ export function mapperOf<Instance extends object>(entity: EntityClass<Instance> 
     );
   }
   return mapper;
-}
-
-/**
- * Another mapper may give this one an attribute, so all that wait are tried first. One that fails is left alone: its
- * classes may not exist yet, and if it is wrong it says so when it is used itself.
- */
-export function configureMapper(mapper: Mapper): void {
-  if (configuring.has(mapper)) return;
-  if (configuring.size === 0) {
-    configuring.add(mapper);
-    const waiting = [...unconfigured];
-    for (const other of waiting) {
-      try {
-        if (!configuring.has(other) && !other.configured) configureOne(other);
-      } catch (error) {
-        if (error instanceof AludelError) unconfigured.delete(other);
-      }
-    }
-  }
-  configureOne(mapper);
-}
-
-function configureOne(mapper: Mapper): void {
-  configuring.add(mapper);
-  try {
-    // The iteration also visits attributes that are added on the way.
-    for (const attribute of mapper.attributes.values()) {
-      attribute.configure();
-      checkNotShadowed(mapper, attribute.key);
-    }
-    mapperHooks.configure.call(mapper);
-    mapper.configured = true;
-    unconfigured.delete(mapper);
-  } finally {
-    configuring.delete(mapper);
-  }
-}
-
-function checkNotShadowed(mapper: Mapper, key: string): void {
-  const declaring = mapper.attribute(key).mapper.prototype;
-  let prototype = mapper.class.prototype as object | null;
-  for (; prototype && prototype !== declaring; prototype = Object.getPrototypeOf(prototype) as object | null) {
-    if (Object.hasOwn(prototype, key)) throw shadowedError(mapper, key);
-  }
 }

@@ -1,4 +1,4 @@
-import type { Attribute, ColumnAttribute, Mapper } from '@aludel/plugin-mapper/extend';
+import { mappingRulesOf, type Attribute, type ColumnAttribute, type Mapper } from '@aludel/plugin-mapper/extend';
 import {
   Alias,
   correspondingColumn,
@@ -12,7 +12,14 @@ import tapable from 'tapable';
 import type { SyncHook } from 'tapable';
 import type { EntityDefinition, EntitySettings } from '../contract/entity.js';
 
-/** Hooks on every entity of the process. Tap them when your module loads, and act only on your own mappers. */
+declare module '@aludel/plugin-mapper/extend' {
+  interface MappingRules {
+    /** Changes what a class is selected from. It runs again when the class's family gains a class or an attribute. */
+    entity?(definition: EntityDefinition): void;
+  }
+}
+
+/** Hooks on every entity of the process, whatever plugins its database has. A plugin uses `MappingRules.entity`. */
 export const entityHooks: {
   /** Changes what an entity selects from. It runs again when the mapper's family gains a class or an attribute. */
   readonly define: SyncHook<[EntityDefinition]>;
@@ -54,6 +61,7 @@ export class Definition implements EntityDefinition {
     this.mapper = mapper;
     this.settings = settings;
     this.source = mapper.source;
+    for (const rules of mappingRulesOf(mapper)) rules.entity?.(this);
     entityHooks.define.call(this);
     this.#relatives = [...familyOf(mapper), ...lineOf(mapper)];
     this.tables = identitiesOf([this.source]);
