@@ -31,6 +31,7 @@ export const capabilities: Capabilities = {
   rowLocks: false,
   lockOf: true,
   sequences: false,
+  functionEffects: false,
   fullText: false,
   transactionalDdl: true,
   partialIndexes: true,

@@ -1,6 +1,7 @@
 export { NotLoadedError, type History } from './attribute.js';
 export { mapper, type ClassicalHandles, type ClassicalOptions } from './classical.js';
-export { listen, validate, type AttributeEvents, type ObjectEvents } from './events.js';
+export type { AttributeEvents, ObjectEvents } from './events.js';
+export { listen, validate } from './listen.js';
 export type { Mapper } from './mapper.js';
 export { mapperPlugin } from './plugin.js';
 export { mapperOf } from './registry.js';

@@ -77,6 +77,12 @@ export interface Capabilities {
   readonly maxDecimalDigits?: number;
   /** Two transactions can be open at once. True if left out. */
   readonly concurrentTransactions?: boolean;
+  /** A transaction can be rolled back in part. True if left out. */
+  readonly savepoints?: boolean;
+  /** A foreign key can have `onDelete` and `onUpdate`. True if left out. */
+  readonly foreignKeyActions?: boolean;
+  /** A function that a SELECT calls can write, lock or change a setting. True if left out. */
+  readonly functionEffects?: boolean;
   /** False where a column cannot be `caseInsensitive()` or have a collation. */
   readonly collations?: boolean;
   /** The calendar lacks 5 to 14 October 1582, so those dates are refused. */

@@ -89,6 +89,7 @@ export { Write, type Assignable, type Assignment, type NewValues, type TableLike
 export type { BoundSql, NamedValues } from './compile/binding.js';
 export { standardCodecs } from './compile/codecs.js';
 export type { CompiledStatement, ResultColumn } from './compile/compiled.js';
+export { tablesOf, type StatementTables } from './compile/effects.js';
 export type { Compiler } from './compile/compiler.js';
 export type { Capabilities, Codec, Codecs, Renderer, SqlDialect } from './dialect.js';
 

@@ -1,4 +1,4 @@
-import type { Codec } from '../dialect.js';
+import type { Capabilities, Codec } from '../dialect.js';
 import type { Node } from '../nodes/node.js';
 import { walk } from '../nodes/traverse.js';
 import { Query } from '../statements/query.js';
@@ -6,6 +6,7 @@ import { outputsOf } from '../statements/selection.js';
 import { Write } from '../statements/write.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { BoundSql, NamedValues } from './binding.js';
+import { callsUnknownFunction } from './effects.js';
 
 /** A column of a result. `decode` is absent if the driver's value is right as it is, and is never given null. */
 export interface ResultColumn {
@@ -21,7 +22,7 @@ export interface ResultColumn {
 export interface CompiledStatement {
   /** The statement after the compile hook. Its values are those that it was first compiled with. */
   readonly statement: Node;
-  /** True for a query that neither locks rows nor draws from a sequence. Raw statements are never taken as such. */
+  /** True for a query that takes no lock, draws from no sequence and calls no unknown function. Never for raw SQL. */
   readonly readOnly: boolean;
   /** Empty for a write without RETURNING and for raw SQL. */
   readonly columns: readonly ResultColumn[];
@@ -31,13 +32,14 @@ export interface CompiledStatement {
   bind(values: readonly unknown[], named?: NamedValues): BoundSql;
 }
 
-export function isReadOnly(statement: Node): boolean {
+export function isReadOnly(statement: Node, { functionEffects = true }: Capabilities): boolean {
+  const hasEffect = (node: Node): boolean =>
+    node.kind === 'lock' ||
+    node.kind === 'nextValue' ||
+    node instanceof Write ||
+    (functionEffects && callsUnknownFunction(node));
   let readOnly = statement instanceof Query;
-  if (readOnly)
-    walk(
-      statement,
-      (node) => (readOnly &&= node.kind !== 'lock' && node.kind !== 'nextValue' && !(node instanceof Write)),
-    );
+  if (readOnly) walk(statement, (node) => (readOnly &&= !hasEffect(node)));
   return readOnly;
 }
 

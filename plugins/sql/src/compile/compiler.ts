@@ -125,7 +125,10 @@ export class Compiler {
     const out = new SqlWriter(dialect, rulesFor, statement, cellsOf(values) ?? []);
     const bind = createBinder(out.sql(statement), out.slots, dialect);
     const result = describeResult(statement, (type) => out.codec(type));
-    return { compiled: { statement, readOnly: isReadOnly(statement), ...result, bind }, reusable: !out.holdsValues };
+    return {
+      compiled: { statement, readOnly: isReadOnly(statement, dialect.capabilities), ...result, bind },
+      reusable: !out.holdsValues,
+    };
   }
 }
 

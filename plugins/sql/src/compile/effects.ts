@@ -1,0 +1,67 @@
+// What a statement may do to the database, as far as its nodes show.
+import { Call } from '../expressions/call.js';
+import { Raw } from '../expressions/raw.js';
+import { toNode, type Node, type NodeLike } from '../nodes/node.js';
+import { walk } from '../nodes/traverse.js';
+import { Write } from '../statements/write.js';
+import { Column } from '../tables/column.js';
+import { Table } from '../tables/table.js';
+
+/** Keywords that a parenthesis may follow, names of types, and functions that have no effect on any database. */
+const HARMLESS = new Set(
+  `all and any array as between by case distinct else escape except exists filter from group having in intersect interval
+  is join lateral like not on or over row select some then union using values when where with
+  cast char decimal numeric varchar
+  abs avg ceil ceiling char_length coalesce concat count date date_trunc extract floor greatest ifnull least length lower
+  ltrim max min mod now nullif power random rand rank replace round row_number rtrim sqrt substr substring sum trim
+  upper`.split(/\s+/),
+);
+
+const STRING = /'[^']*'/g;
+/** A name before a parenthesis. It is empty where the name is quoted. */
+const CALLED = /(?<![\w$.])([\w$.]+)\s*\(|["`\]]\s*\(/g;
+
+/** Whether the node calls, by `fn()` or in SQL text, a function that may write, lock or change a setting. */
+export function callsUnknownFunction(node: Node): boolean {
+  if (node instanceof Call) return !node.portable && !HARMLESS.has(node.name.toLowerCase());
+  if (!(node instanceof Raw)) return false;
+  const calls = textOf(node).replace(STRING, '?').matchAll(CALLED);
+  return [...calls].some(([, name = '']) => !HARMLESS.has(name.toLowerCase()));
+}
+
+function textOf({ strings, parts }: Raw): string {
+  const placeholder = (part: Node | undefined): string =>
+    part instanceof Raw ? textOf(part) : part?.kind === 'identifier' ? '"name"' : '?';
+  return strings.map((text, index) => (index < parts.length ? text + placeholder(parts[index]) : text)).join('');
+}
+
+/** What {@link tablesOf} gives. */
+export interface StatementTables {
+  /** The tables that it names, at any depth and under any alias. Those that it writes are among them. */
+  readonly reads: ReadonlySet<Table>;
+  /** The tables that it inserts into, updates or deletes from. Triggers and foreign keys may write others. */
+  readonly writes: ReadonlySet<Table>;
+  /** False if SQL text or a function of the database may use other tables. */
+  readonly complete: boolean;
+}
+
+/**
+ * The tables that a statement reads and writes. It walks the statement, so keep the result for each shape.
+ *
+ * @example
+ * tablesOf(update(users).set({ n: select(count()).from(orders).scalar() })); // reads users and orders, writes users
+ */
+export function tablesOf(statement: NodeLike): StatementTables {
+  const root = statement[toNode]();
+  const reads = new Set<Table>();
+  const writes = new Set<Table>();
+  let complete = root.definition.category === 'query' || root instanceof Write;
+  walk(root, (node) => {
+    if (node instanceof Write) writes.add(node.table);
+    const source = node instanceof Column ? node.source : node;
+    if (source instanceof Table) reads.add(source);
+    const mayNameTable = node instanceof Raw && /\b(from|join|table)\b/i.test(textOf(node));
+    if (mayNameTable || callsUnknownFunction(node)) complete = false;
+  });
+  return { reads, writes, complete };
+}
