@@ -28,13 +28,15 @@ function encodeFloat(value: number): number {
 function decimal(type: SqlType): Codec {
   const { precision = MAX_PRECISION, scale = 0 } = type;
   const fits = precision <= MAX_PRECISION && scale <= precision;
+  const cast = fits && type.scale !== undefined ? `DECIMAL(${precision}, ${scale})` : undefined;
   return {
     ...standardCodecs.decimal(type),
     encode: (value: string) => encodeDecimal(value, type),
     nullValue: new TypedValue('Decimal', null, fits ? precision : 1, fits ? scale : 0),
     // The driver reads decimals as doubles. Without the style, MONEY would be rounded to two digits.
     select: precision > EXACT_DIGITS ? (sql) => `CONVERT(VARCHAR(50), ${sql}, 2)` : undefined,
-    cast: fits && type.scale !== undefined ? `DECIMAL(${precision}, ${scale})` : undefined,
+    cast,
+    packing: cast === undefined ? undefined : { type: cast },
   };
 }
 
@@ -43,6 +45,7 @@ const typed = (type: SqlType, nullType: TypedValue['type'], cast: string): Codec
   ...standardCodecs[type.name](type),
   nullValue: new TypedValue(nullType, null),
   cast,
+  packing: { type: cast },
 });
 
 /** Sent as text, since the driver cuts times to milliseconds and reads them in the process's zone. */
@@ -50,9 +53,14 @@ const fromText = (type: SqlType, cast: string): Codec => ({
   ...standardCodecs[type.name](type),
   bind: (placeholder) => `CAST(${placeholder} AS ${cast})`,
   cast,
+  packing: { type: cast },
 });
 
-const text = (): Codec => ({ cast: LONG_TEXT });
+// A column of OPENJSON has the database's collation, which conflicts with any other. Text that is made from bytes
+// yields to the collation of what it is compared with, as a bound value does.
+const yielding = (sql: string): string => `CAST(CAST(${sql} AS VARBINARY(MAX)) AS ${LONG_TEXT})`;
+
+const text = (): Codec => ({ cast: LONG_TEXT, packing: { unpack: yielding } });
 
 export const codecs: Codecs = {
   integer: (type) => typed(type, 'Int', 'BIGINT'),
@@ -70,9 +78,17 @@ export const codecs: Codecs = {
   varchar: text,
   text,
   enum: text,
-  uuid: (type) => ({ ...fromText(type, 'CHAR(36)'), decode: (raw: string) => raw.toLowerCase() }),
+  uuid: (type) => ({
+    ...fromText(type, 'CHAR(36)'),
+    decode: (raw: string) => raw.toLowerCase(),
+    packing: { unpack: (sql) => `CAST(${yielding(sql)} AS CHAR(36))` },
+  }),
   blob: (type) => ({
     ...typed(type, 'VarBinary', 'VARBINARY(MAX)'),
+    packing: {
+      pack: (bytes) => (bytes as Buffer).toString('hex'),
+      unpack: (sql) => `CONVERT(VARBINARY(MAX), ${sql}, 2)`,
+    },
     literal: (bytes: Buffer) => `0x${bytes.toString('hex')}`,
   }),
   date: (type) => fromText(type, 'DATE'),
@@ -81,6 +97,6 @@ export const codecs: Codecs = {
     const codec = fromText(type, 'DATETIME2(6)');
     return { ...codec, decode: (raw) => (raw instanceof Date ? raw : codec.decode!(raw)) };
   },
-  json: (type) => ({ ...standardCodecs.json(type), cast: LONG_TEXT }),
+  json: (type) => ({ ...standardCodecs.json(type), cast: LONG_TEXT, packing: {} }),
   unknown: standardCodecs.unknown,
 };

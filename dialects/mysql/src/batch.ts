@@ -8,7 +8,7 @@ import {
   type RunOptions,
 } from '@aludel/plugin-engine/extend';
 import { sql } from '@aludel/plugin-sql';
-import { inWrite, isInteger, type SqlType } from '@aludel/plugin-sql/extend';
+import { inWrite, isInteger, type Packing, type SqlType } from '@aludel/plugin-sql/extend';
 import { asJsonCell } from './json-numbers.js';
 
 export const batch: BatchWriter = { maxRows: 1000, ascendingKeys: true, rowSet, generatedKeys };
@@ -24,26 +24,28 @@ async function generatedKeys(
 }
 
 /** An update's rows as one JSON value. Text from JSON_TABLE has a collation of its own, so keys must be integers. */
-function rowSet({ purpose, columns, firstKey }: RowSetRequest): RowSet | undefined {
+function rowSet({ purpose, columns, firstKey, packings = [] }: RowSetRequest): RowSet | undefined {
+  // Large values would double in size as hexadecimal, and a bare native type may take no text.
   const fits = (type: SqlType, index: number): boolean =>
-    index >= firstKey ? isInteger(type) : type.name !== 'blob' && type.name !== 'unknown' && !type.native;
+    index >= firstKey ? isInteger(type) : type.definition !== undefined || (type.name !== 'blob' && !type.native);
   if (purpose !== 'update' || !columns.every(({ type }, index) => fits(type, index))) return undefined;
-  const hasFloats = columns.some(({ type }) => type.name === 'float');
+  const carriers = columns.map((_, index) => carrierOf(packings[index]));
+  const hasFloats = carriers.includes('DOUBLE');
+  const cells = columns.map((_, index) => `${(packings[index]?.unpack ?? String)(`c${index}`)} AS c${index}`);
+  const selection = sql.raw(packings.some((packing) => packing?.unpack) ? cells.join(', ') : '*');
   return {
     maxRows: 10_000,
     pack: (rows) => [JSON.stringify(hasFloats ? rows.map((row) => row.map(asJsonCell)) : rows)],
     query(slot) {
-      const list = columns.map(({ type }, index) => `c${index} ${carrierOf(type)} PATH '$[${index}]'`).join(', ');
-      return sql`SELECT * FROM JSON_TABLE(${slot(0)}, '$[*]' COLUMNS (${sql.raw(list)})) AS given`;
+      const list = carriers.map((carrier, index) => `c${index} ${carrier} PATH '$[${index}]'`).join(', ');
+      return sql`SELECT ${selection} FROM JSON_TABLE(${slot(0)}, '$[*]' COLUMNS (${sql.raw(list)})) AS given`;
     },
   };
 }
 
 /** Wide enough to hold any value as it is, so that the column itself is what refuses one. */
-function carrierOf(type: SqlType): string {
-  if (type.unsigned) return 'BIGINT UNSIGNED';
-  if (isInteger(type) || type.name === 'boolean') return 'BIGINT';
-  return type.name === 'float' ? 'DOUBLE' : 'LONGTEXT CHARACTER SET utf8mb4';
+function carrierOf({ type }: Packing = {}): string {
+  return type === undefined || /^(?:DECIMAL|DATE|TIME)/.test(type) ? 'LONGTEXT CHARACTER SET utf8mb4' : type;
 }
 
 /** A view, or a table whose key is only declared in the model, refuses this hint. The driver then leaves it out. */

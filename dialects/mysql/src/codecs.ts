@@ -1,4 +1,4 @@
-import { standardCodecs, type Codec, type Codecs, type SqlType } from '@aludel/plugin-sql/extend';
+import { standardCodecs, type Codec, type Codecs, type Packing, type SqlType } from '@aludel/plugin-sql/extend';
 import { withExactNumbers } from './json-numbers.js';
 
 /** What the driver finds out on connecting, and the codecs allow for. */
@@ -8,7 +8,7 @@ export interface ServerHabits {
 }
 
 /** The widest DECIMAL that holds any value of a type, with as many digits after the point as can be had. */
-export function widestDecimal({ precision = 0, scale = 0 }: SqlType): string {
+function widestDecimal({ precision = 0, scale = 0 }: SqlType): string {
   return `DECIMAL(65, ${Math.max(scale, Math.min(30, 65 - precision + scale))})`;
 }
 
@@ -23,6 +23,7 @@ function castAs(
     bind: (placeholder, beside) =>
       beside && when === 'alone' ? placeholder : `CAST(${operand(placeholder)} AS ${cast})`,
     cast,
+    packing: { type: cast },
   });
 }
 
@@ -35,9 +36,15 @@ const bindText = (placeholder: string, beside: boolean): string =>
   beside ? placeholder : `CONCAT(${placeholder}, '')`;
 const text = (): Codec => ({ bind: bindText, cast: 'CHAR', widen: asLongText });
 
+const WHOLE: Packing = { type: 'BIGINT' };
+const BYTES: Packing = {
+  pack: (bytes) => Buffer.from(bytes as Uint8Array).toString('hex'),
+  unpack: (sql) => `UNHEX(${sql})`,
+};
+
 // CAST would leave a narrow column an INT.
 const asBigint = (sql: string): string => `IF(TRUE, ${sql}, 9223372036854775807)`;
-const integer = (type: SqlType): Codec => ({ ...castAs('SIGNED')(type), widen: asBigint });
+const integer = (type: SqlType): Codec => ({ ...castAs('SIGNED')(type), widen: asBigint, packing: WHOLE });
 
 // MySQL casts a bare placeholder wrongly: to no more than 2^63 - 1 if unsigned, and in 9.6 to NULL if a time.
 const viaText = (placeholder: string): string => `CONCAT(${placeholder})`;
@@ -50,6 +57,7 @@ export const codecsFor = (habits: ServerHabits): Codecs => ({
   bigint: (type) => ({
     ...(type.unsigned ? castAs('UNSIGNED', 'always', viaText) : castAs('SIGNED', 'always'))(type),
     unsigned: true,
+    packing: type.unsigned ? { type: 'BIGINT UNSIGNED' } : WHOLE,
   }),
   decimal: (type) => ({
     ...castAs(widestDecimal(type), 'always')(type),
@@ -57,15 +65,19 @@ export const codecsFor = (habits: ServerHabits): Codecs => ({
     cast: type.precision === undefined ? widestDecimal(type) : `DECIMAL(65, ${type.scale ?? 0})`,
     widen: (sql) => `CAST(${sql} AS DECIMAL(65, 30))`,
   }),
-  float: (type) => ({ ...standardCodecs.float(type), cast: 'DOUBLE' }),
+  float: (type) => ({ ...standardCodecs.float(type), cast: 'DOUBLE', packing: { type: 'DOUBLE' } }),
+  boolean: (type) => ({ ...standardCodecs.boolean(type), packing: WHOLE }),
   varchar: text,
   text,
   enum: text,
   uuid: (type) => ({
     ...standardCodecs.uuid(type),
     bind: (placeholder, beside) => (beside ? placeholder : `CONVERT(${placeholder} USING ascii)`),
+    packing: { unpack: (sql) => `CONVERT(${sql} USING ascii)` },
   }),
-  blob: castAs('BINARY'),
+  blob: (type) => ({ ...castAs('BINARY')(type), packing: BYTES }),
+  // Nothing is known of such values, and JSON could not hold them all.
+  unknown: () => ({ packing: false }),
   date: castAs('DATE'),
   time: castAs('TIME(6)', 'alone', viaText),
   timestamp(type) {

@@ -5,6 +5,7 @@ import {
   standardCodecs,
   type Codec,
   type Codecs,
+  type Packing,
   type SqlType,
 } from '@aludel/plugin-sql/extend';
 import { TypedValue } from './typed-value.js';
@@ -16,6 +17,7 @@ export const MAX_DIGITS = 38;
 /** Bytes that are bound as a BLOB however few they are. */
 export const LARGE_BYTES: SqlType = { ...sqlTypes.blob, signature: ':oracle-blob;' };
 
+const NUMBERS: Packing = { unpack: (sql) => `TO_NUMBER(${sql})` };
 const NULL_NUMBER = new TypedValue('NUMBER', null);
 
 function refuse(what: string, advice: string): never {
@@ -53,6 +55,7 @@ const whole = (type: SqlType): Codec => ({
   ...standardCodecs[type.name](type),
   nullValue: NULL_NUMBER,
   cast: 'NUMBER',
+  packing: NUMBERS,
 });
 const text = (): Codec => ({ encode: notEmpty });
 
@@ -68,6 +71,7 @@ export const codecs: Codecs = {
     // Without the suffix it is a NUMBER, which has a narrower range.
     literal: ({ value }: TypedValue) => String(value).replace(/e.\d{3}$/, '$&d'),
     cast: 'BINARY_DOUBLE',
+    packing: { unpack: (sql) => `TO_BINARY_DOUBLE(${sql})` },
   }),
   decimal: (type) => ({
     ...standardCodecs.decimal(type),
@@ -82,6 +86,7 @@ export const codecs: Codecs = {
       Number(raw) === 1 ||
       (Number(raw) !== 0 && unreadable('a boolean that is neither 0 nor 1', 'Declare the column as smallint().')),
     nullValue: NULL_NUMBER,
+    packing: NUMBERS,
   }),
   varchar: text,
   text,
@@ -96,6 +101,7 @@ export const codecs: Codecs = {
         return large ? new TypedValue('BLOB', bytes) : bytes;
       },
       decode,
+      packing: { pack: (bytes) => (bytes as Buffer).toString('hex'), unpack: (sql) => `HEXTORAW(${sql})` },
       nullValue: new TypedValue(large ? 'BLOB' : 'RAW', null),
       literal: (bytes: Buffer | TypedValue) =>
         `HEXTORAW('${((bytes instanceof TypedValue ? bytes.value : bytes) as Buffer).toString('hex')}')`,
@@ -132,7 +138,7 @@ export const codecs: Codecs = {
     };
   },
   json: (type) => ({ ...standardCodecs.json(type), cast: undefined }),
-  unknown: standardCodecs.unknown,
+  unknown: () => ({ packing: false }),
 };
 
 /** A DATE, or a TIMESTAMP with or without a zone, as a TIMESTAMP in UTC, which is the session's zone. */

@@ -4,6 +4,7 @@ import {
   writeInList,
   type Expression,
   type NodeKinds,
+  type Packing,
   type RenderRule,
   type RenderRules,
   type SqlWriter,
@@ -47,16 +48,14 @@ function eachItem(node: NodeKinds['inList'], out: SqlWriter): string {
   });
 }
 
-function cellText(encoded: unknown): string | null {
+function cellText(encoded: unknown, { pack }: Packing = {}): string | null {
   const value = encoded instanceof TypedValue ? encoded.value : encoded;
-  return value === null ? null : value instanceof Buffer ? value.toString('hex') : String(value);
+  return value === null ? null : String(pack ? pack(value) : value);
 }
 
 function cellValue({ type }: Expression, column: string, out: SqlWriter): string {
-  if (type.name === 'blob') return `HEXTORAW(${column})`;
-  if (type.name === 'float') return `TO_BINARY_DOUBLE(${column})`;
-  if (['integer', 'smallint', 'bigint', 'boolean'].includes(type.name)) return `TO_NUMBER(${column})`;
-  return out.codec(type).bind?.(column, true) ?? column;
+  const { packing, bind } = out.codec(type);
+  return packing && packing.unpack ? packing.unpack(column) : (bind?.(column, true) ?? column);
 }
 
 const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
@@ -69,10 +68,13 @@ const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
   const placeholders = writeInList(node, left, out.capabilities);
   const cells = operands.map((operand, at) => cellValue(operand, `c${at}`, out));
   const columns = operands.map((_, at) => `c${at} VARCHAR2(${MAX_VARCHAR}) PATH '$[${at}]' ERROR ON ERROR`);
-  const packs = !out.isInline && operands.every(({ type }) => type.name !== 'unknown');
+  const packings = operands.map(({ type }) => out.codec(type).packing);
+  const packs = !out.isInline && !packings.includes(false);
   const list = out.expandList(node, (items, item, bind) => {
     if (!packs || items.length * left.length <= MOST_PLACEHOLDERS) return placeholders(items, item);
-    const rows = items.map((one) => (tuples ? (one as unknown[]) : [one]).map(cellText));
+    const rows = items.map((one) =>
+      (tuples ? (one as unknown[]) : [one]).map((cell, at) => cellText(cell, packings[at] || {})),
+    );
     const table = `JSON_TABLE(${bind(JSON.stringify(rows))}, '$[*]' COLUMNS (${columns.join(', ')}))`;
     return `(${left.join(', ')}) IN (SELECT ${cells.join(', ')} FROM ${table})`;
   });

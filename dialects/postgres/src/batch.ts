@@ -17,7 +17,7 @@ export const batch: BatchWriter = { maxRows: 1000, ascendingKeys: true, updatesB
 function rowSet(request: RowSetRequest): RowSet | undefined {
   const { table, columns } = request;
   // A column of a type that is unknown here may itself hold arrays, which unnest() would flatten.
-  if (columns.some(({ type }) => type.name === 'unknown' || type.native)) return undefined;
+  if (columns.some(({ type }) => (type.name === 'unknown' || type.native) && !type.definition)) return undefined;
   if (table.schema === undefined && BUILT_IN_TYPE.test(table.name)) return undefined;
   return {
     maxRows: 10_000,
@@ -26,13 +26,20 @@ function rowSet(request: RowSetRequest): RowSet | undefined {
   };
 }
 
-function query({ purpose, table, columns, firstKey }: RowSetRequest, slot: (index: number) => Expression): Raw {
+function query(request: RowSetRequest, slot: (index: number) => Expression): Raw {
+  const { purpose, table, columns, firstKey, packings = [] } = request;
   // The server gives each array the type that the column really has: an enum, citext or a domain as well.
-  const arrays = columns.map(
-    ({ name }, index) => sql`COALESCE(${slot(index)}, ARRAY[(NULL::${table}).${sql.identifier(name)}])`,
+  const arrays = columns.map(({ name }, index) =>
+    packings[index]?.unpack
+      ? sql`${slot(index)}::${sql.raw(packings[index].type ?? 'text')}[]`
+      : sql`COALESCE(${slot(index)}, ARRAY[(NULL::${table}).${sql.identifier(name)}])`,
   );
   const names = sql.raw(columns.map((_, index) => `c${index}`).join(', '));
-  const rows = sql`unnest(${sql.join(arrays)}) WITH ORDINALITY AS given (${names}, n)`;
+  let rows = sql`unnest(${sql.join(arrays)}) WITH ORDINALITY AS given (${names}, n)`;
+  if (packings.some((packing) => packing?.unpack)) {
+    const cells = columns.map((_, index) => `${(packings[index]?.unpack ?? String)(`c${index}`)} AS c${index}`);
+    rows = sql`(SELECT ${sql.raw(cells.join(', '))}, n FROM ${rows}) AS given`;
+  }
   if (purpose === 'insert') return sql`SELECT * FROM ${rows}`;
 
   // The join of an UPDATE may visit rows in any order. Taking the locks first keeps two batches from a deadlock.

@@ -11,7 +11,6 @@ import {
   type Renderer,
   type RenderRule,
 } from '@aludel/plugin-sql/extend';
-import { boundAs } from './codecs.js';
 
 // A lax path would take a lone value for an array of one.
 const PATH: Conversion = { type: sqlTypes.text, convert: (path: (string | number)[]) => `strict ${toJsonPath(path)}` };
@@ -20,13 +19,23 @@ const WORDS: Conversion = { type: sqlTypes.text, convert: (text: string) => word
 /** A list is an array for each operand, so any length is one statement. */
 const inList: RenderRule<NodeKinds['inList']> = (node, out, next) => {
   const { operands, tuples } = node;
-  if (out.isInline || (tuples && !operands.every(({ type }) => boundAs(type)))) return next(node);
+  const given = operands.map(({ type }) => out.codec(type).packing);
+  if (out.isInline || given.includes(false) || (tuples && given.includes(undefined))) return next(node);
+  const packings = given.map((packing) => packing || {});
   const left = operands.map((operand) => out.operand(operand));
-  if (!tuples) return `${left[0]} = ANY(${out.bindList(node, (items) => items)})`;
-  const arrays = operands.map(
-    ({ type }, at) => `${out.bindList(node, (rows) => rows.map((row) => (row as unknown[])[at]))}::${boundAs(type)}[]`,
+  const arrays = packings.map(({ pack }, at) =>
+    out.bindList(node, (items) => {
+      const values = tuples ? items.map((row) => (row as unknown[])[at]) : items;
+      return pack ? values.map((value) => (value === null ? null : pack(value))) : values;
+    }),
   );
-  return `(${left.join(', ')}) IN (SELECT * FROM unnest(${arrays.join(', ')}))`;
+  const unpacks = packings.some(({ unpack }) => unpack);
+  if (!tuples && !unpacks) return `${left[0]} = ANY(${arrays[0]})`;
+  const rows = `unnest(${packings.map(({ type = 'text' }, at) => `${arrays[at]}::${type}[]`).join(', ')})`;
+  if (!unpacks) return `(${left.join(', ')}) IN (SELECT * FROM ${rows})`;
+  const cells = packings.map(({ unpack = String }, at) => unpack(`c${at}`));
+  const names = packings.map((_, at) => `c${at}`);
+  return `(${left.join(', ')}) IN (SELECT ${cells.join(', ')} FROM ${rows} AS list (${names.join(', ')}))`;
 };
 
 const arithmetic: RenderRule<NodeKinds['arithmetic']> = (node, out, next) => {

@@ -31,5 +31,9 @@ export const codecs: Codecs = {
   bigint: integer,
   decimal,
   float: (type) => ({ ...standardCodecs.float(type), cast: 'REAL' }),
+  blob: (type) => ({
+    ...standardCodecs.blob(type),
+    packing: { pack: (bytes) => Buffer.from(bytes as Uint8Array).toString('hex'), unpack: (sql) => `unhex(${sql})` },
+  }),
   boolean: (type) => ({ ...standardCodecs.boolean(type), encode: (value) => (value ? 1n : 0n) }),
 };

@@ -58,8 +58,7 @@ export function keyed(operand: Expression, purpose: 'equal' | 'order', out: SqlW
 
 function toJson(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(toJson).join(',')}]`;
-  if (typeof value === 'bigint') return String(value);
-  return JSON.stringify(value instanceof Uint8Array ? Buffer.from(value).toString('hex') : value);
+  return typeof value === 'bigint' ? String(value) : JSON.stringify(value);
 }
 
 /** The list is one JSON array, so any length is one statement and one bound value. */
@@ -69,23 +68,32 @@ function inList(node: NodeKinds['inList'], out: SqlWriter): string {
     (operand) => keyFor([operand, node.list.with({ type: operand.type })], 'equal', out) ?? String,
   );
   const left = operands.map((operand, at) => keys[at]!(out.operand(operand)));
-  if (out.isInline || operands.some(({ type }) => type.name === 'unknown' || type.name === 'float')) {
+  const packings = operands.map(({ type }) => out.codec(type).packing);
+  const packable = !out.isInline && !packings.includes(false);
+  if (!packable || operands.some(({ type }) => type.name === 'unknown' || type.name === 'float')) {
     const placeholders = writeInList(node, left, out.capabilities);
     return out.expandList(node, (items, item, bind) =>
-      out.isInline || items.length * left.length <= 1000 || items.flat().some((one) => one instanceof Uint8Array)
+      !packable || items.length * left.length <= 1000 || items.flat().some((one) => one instanceof Uint8Array)
         ? placeholders(items, (encoded, at) => keys[at]!(item(encoded, at)))
-        : fromJson(bind(toJson(items))),
+        : fromJson(bind(packed(items))),
     );
   }
   // Integers are their own JSON, and making a bigint of each would take longer than all the rest.
-  if (operands.every(({ type }) => type.name === 'integer' && !type.custom))
+  if (operands.every(({ type }) => type.name === 'integer' && !type.custom && !type.definition))
     return fromJson(out.bindList(node, JSON.stringify, { encode: false }));
-  return fromJson(out.bindList(node, toJson));
+  return fromJson(out.bindList(node, packed));
+
+  function packed(items: unknown[]): string {
+    const packs = packings.map((packing) => (packing ? packing.pack : undefined));
+    if (!packs.some(Boolean)) return toJson(items);
+    const cell = (value: unknown, at: number): unknown => (value === null || !packs[at] ? value : packs[at](value));
+    return toJson(items.map((item) => (tuples ? (item as unknown[]).map(cell) : cell(item, 0))));
+  }
 
   function fromJson(placeholder: string): string {
-    const cells = operands.map(({ type }, at) => {
+    const cells = packings.map((packing, at) => {
       const cell = tuples ? `value ->> ${at}` : '+value';
-      return keys[at]!(type.name === 'blob' ? `unhex(${cell})` : cell);
+      return keys[at]!(packing && packing.unpack ? packing.unpack(cell) : cell);
     });
     return `${left.length > 1 ? `(${left.join(', ')})` : left[0]} IN (SELECT ${cells.join(', ')} FROM json_each(${placeholder}))`;
   }

@@ -1,4 +1,12 @@
-import { canonicalJson, formatDecimal, type NodeKinds } from '@aludel/plugin-sql/extend';
+import { isDeepStrictEqual } from 'node:util';
+import {
+  canonicalJson,
+  formatDecimal,
+  storedType,
+  storedValue,
+  type Node,
+  type NodeKinds,
+} from '@aludel/plugin-sql/extend';
 import type { SchemaExpression, TypeDescription } from './description.js';
 import { tokenizeSql, withoutOuterParentheses, type SqlToken } from './tokens.js';
 
@@ -16,24 +24,58 @@ export function constantOf(
   expression: SchemaExpression,
   type: TypeDescription,
 ): { readonly value: unknown } | undefined {
-  const literal =
-    typeof expression === 'string' ? literalOf(tokenizeSql(expression)) : declaredLiteral(expression, type);
-  if (literal === undefined) return undefined;
-  const value = literal === null ? null : convert(literal, type);
+  const value = valueOf(expression, type);
   return value === undefined ? undefined : { value };
+}
+
+function valueOf(expression: SchemaExpression, type: TypeDescription): unknown {
+  const { form, declared } = type;
+  if (form?.readDefault) {
+    if (typeof expression !== 'string' && expression.kind !== 'raw') return declaredValue(expression);
+    const sql = typeof expression === 'string' ? expression : rawText(expression as NodeKinds['raw']);
+    const literal = sql === undefined ? undefined : literalOf(tokenizeSql(sql));
+    if (sql === undefined || literal === null) return literal;
+    return form.readDefault(typeof literal === 'string' ? literal : undefined, sql);
+  }
+  // Its codec may store a value in a way that only the type itself could read.
+  if (form?.codec)
+    return typeof expression === 'string' && literalOf(tokenizeSql(expression)) === null ? null : undefined;
+  const base =
+    type.name === 'native' && declared && declared.name !== 'unknown' ? { ...type, name: declared.name } : type;
+  const literal =
+    typeof expression === 'string' ? literalOf(tokenizeSql(expression)) : declaredLiteral(expression, base);
+  return literal === undefined || literal === null ? literal : convert(literal, base);
+}
+
+const rawText = ({ strings, parts }: NodeKinds['raw']): string | undefined =>
+  parts.length === 0 ? strings[0] : undefined;
+
+function declaredValue(node: Node): unknown {
+  if (node.kind !== 'value') return undefined;
+  const { type, cell } = node as NodeKinds['value'];
+  return storedValue(type, cell.value);
+}
+
+/** Whether two defaults of a column of this type are the same constant. Undefined if only the database can tell. */
+export function sameConstant(
+  a: SchemaExpression | undefined,
+  b: SchemaExpression | undefined,
+  type: TypeDescription,
+): boolean | undefined {
+  const [first, second] = [a, b].map((one) => (one === undefined ? null : valueOf(one, type)));
+  if (first === undefined || second === undefined) return undefined;
+  if (first === null || second === null) return first === second;
+  if (type.form?.readDefault && type.declared) return storedType(type.declared).equals(first, second);
+  // A native type may have several spellings of one value.
+  return isDeepStrictEqual(first, second) || (type.name === 'native' ? undefined : false);
 }
 
 function declaredLiteral(
   node: Exclude<SchemaExpression, string>,
   { name }: TypeDescription,
 ): string | Uint8Array | null | undefined {
-  if (node.kind !== 'value') return undefined;
-  let {
-    type,
-    cell: { value },
-  } = node as NodeKinds['value'];
-  for (; type.custom && value !== null; type = type.custom.base) value = type.custom.encode(value);
-  if (value === null || value instanceof Uint8Array) return value;
+  const value = declaredValue(node);
+  if (value === undefined || value === null || value instanceof Uint8Array) return value;
   return name === 'json' ? canonicalJson(value) : value instanceof Date ? value.toISOString() : String(value);
 }
 
@@ -41,7 +83,7 @@ function declaredLiteral(
 function literalOf(all: readonly SqlToken[]): string | Uint8Array | null | undefined {
   const tokens = withoutOuterParentheses(all);
   const cast = tokens.findLastIndex(({ kind, value }) => kind === 'symbol' && value === '::');
-  const isTypeName = (token: SqlToken): boolean => token.kind !== 'symbol' || '(),.'.includes(token.value);
+  const isTypeName = (token: SqlToken): boolean => token.kind !== 'symbol' || '(),.[]'.includes(token.value);
   if (cast > 0) return tokens.slice(cast + 1).every(isTypeName) ? literalOf(tokens.slice(0, cast)) : undefined;
   const [first, second, third] = tokens;
   if (!first || third) return undefined;

@@ -111,6 +111,25 @@ export interface Codec {
   readonly cast?: string;
   /** A column of a recursive CTE's anchor, with room for any value that later rounds give it. */
   readonly widen?: (sql: string) => string;
+  /**
+   * Wraps a value that is compared with one of type `other`, sorted or grouped, to give it the form of its built-in
+   * base. For a type that `defineType` made. Return `sql` itself where the stored form will do, and an index can serve.
+   */
+  readonly compared?: ((sql: string, other: SqlType) => string) | undefined;
+  /** Decodes an array of the database's own, for a `customType` that has neither a base nor a `decode`. */
+  readonly readArray?: ((raw: unknown) => unknown) | undefined;
+  /** How many values travel as one, in a batch and in `in()`. With false, each has its own placeholder. */
+  readonly packing?: Packing | false | undefined;
+}
+
+/** How encoded values become the cells of one bound array or JSON text, and come out of it. */
+export interface Packing {
+  /** The SQL type that a cell is read as. Text, if left out. */
+  readonly type?: string | undefined;
+  /** The cell of an encoded value. */
+  readonly pack?: ((encoded: unknown) => unknown) | undefined;
+  /** Wraps a cell to make it a value of the type. */
+  readonly unpack?: ((sql: string) => string) | undefined;
 }
 
 /** A dialect's codec for each built-in type. A custom type goes through that of its base. */

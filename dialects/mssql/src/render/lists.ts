@@ -1,12 +1,12 @@
 import {
   mapChildren,
   Query,
-  sqlTypes,
   walk,
   writeInList,
   type Expression,
   type Node,
   type NodeKinds,
+  type Packing,
   type RenderRule,
   type SqlType,
   type SqlWriter,
@@ -74,11 +74,11 @@ export const inQuery: RenderRule<NodeKinds['inQuery']> = (node, out, next) => {
 };
 
 /** A type that holds each value of a list as it is, also one that its column could not. */
-function carrier(type: SqlType, rows: readonly unknown[][], at: number): SqlType {
-  if (type.name === 'smallint') return sqlTypes.wideInteger;
-  if (type.name !== 'decimal') return type;
+function carrier(type: SqlType, packing: Packing, rows: readonly unknown[][], at: number): Packing {
+  if (type.name === 'smallint') return { ...packing, type: 'BIGINT' };
+  if (type.name !== 'decimal') return packing;
   const scale = rows.reduce((most, row) => Math.max(most, row[at] instanceof TypedValue ? row[at].scale! : 0), 0);
-  return sqlTypes.decimal(MAX_PRECISION, scale);
+  return { ...packing, type: `DECIMAL(${MAX_PRECISION}, ${scale})` };
 }
 
 export const inList: RenderRule<NodeKinds['inList']> = (node, out, next) => {
@@ -95,11 +95,17 @@ export const inList: RenderRule<NodeKinds['inList']> = (node, out, next) => {
     types.map((_, at) => `c${at}`),
     out,
   );
-  const packable = types.every((type) => type.name === 'decimal' || isPackable(type));
+  const packings = types.map((type) => out.codec(type).packing);
+  const packable = types.every(
+    (type, at) => (type.name === 'decimal' && packings[at] !== false) || isPackable(type, packings[at]),
+  );
   return out.expandList(node, (items, item, bind) => {
     if (packable && items.length * types.length > MOST_PLACEHOLDERS) {
       const rows = items.map((one) => (tuples ? (one as unknown[]) : [one]));
-      return packed(unpackRows(types.map((type, at) => carrier(type, rows, at))).join(bind(packRows(rows))));
+      const carriers = types.map((type, at) => carrier(type, packings[at] || {}, rows, at));
+      const cell = (value: unknown, at: number): unknown =>
+        value === null ? null : (carriers[at]?.pack?.(value) ?? value);
+      return packed(unpackRows(carriers).join(bind(packRows(rows.map((row) => row.map(cell))))));
     }
     if (!exact || items.length === 0) return plain(items, item);
     // Both lists use the same placeholders.

@@ -1,4 +1,4 @@
-import { assertValue, blankArray, isNodeLike, type Column, type Table } from '@aludel/plugin-sql/extend';
+import { assertValue, blankArray, isNodeLike, storedValue, type Column, type Table } from '@aludel/plugin-sql/extend';
 import { AludelError } from '@aludel/kernel';
 import type { Runtime } from '../runner.js';
 
@@ -25,7 +25,10 @@ function sizeOf(value: unknown): number {
   if (typeof value === 'string') return 8 + value.length * 6;
   if (typeof value !== 'object' || value === null || value instanceof Date) return 40;
   if (value instanceof Uint8Array) return 8 + value.length * 2;
-  return sizeOf(JSON.stringify(value));
+  let size = 8;
+  if (Array.isArray(value)) for (const item of value) size += sizeOf(item);
+  else for (const [key, member] of Object.entries(value)) size += sizeOf(key) + sizeOf(member);
+  return size;
 }
 
 /** Checks every value, and cuts the rows, in order, into statements. Cells from `firstKey` on are compared. */
@@ -82,7 +85,7 @@ function measure(row: Row, columns: readonly Column[], firstKey: number): number
     else {
       const column = columns[index]!;
       assertValue(column, cell);
-      size += sizeOf(cell !== null && column.type.custom ? column.type.custom.encode(cell) : cell);
+      size += sizeOf(storedValue(column.type, cell));
     }
   }
   return irregular ? undefined : size;

@@ -4,7 +4,7 @@ import { blankArray, type Column, type CompiledStatement, type Insert } from '@a
 import type { InsertRows } from '../contract.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
 import { evaluate, matchByKey, readBack, unmatchedError } from './read-back.js';
-import { inputsOf, keyOfColumns, rowSetColumns, templateFor, type Batching } from './template.js';
+import { inputsOf, keyOfColumns, rowSetColumns, rowSetFor, templateFor, type Batching } from './template.js';
 import type { RowSet } from './writer.js';
 
 // Below this, a VALUES list is as fast, and easier to read in a log.
@@ -23,7 +23,7 @@ export async function insertRows(batching: Batching, batch: InsertRows): Promise
   const rowSet =
     single || rows.length < LEAST_ROWS_OF_A_SET
       ? undefined
-      : runtime.batch.rowSet?.({ purpose: 'insert', table, columns, firstKey: columns.length });
+      : rowSetFor(runtime, { purpose: 'insert', table, columns, firstKey: columns.length });
   const limit = single ? 1 : (rowSet?.maxRows ?? maxRows(runtime, columns.length));
   const insertChunk = runtime.capabilities.insertReturning ? insertReturning : insertAndSelect;
   const returned = blankArray<unknown[] | undefined>(rows.length);

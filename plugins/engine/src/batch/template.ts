@@ -5,6 +5,7 @@ import {
   ColumnBuilder,
   toOperand,
   sqlTypes,
+  type Codec,
   type Column,
   type CompiledStatement,
   type Expression,
@@ -16,7 +17,7 @@ import type { OpenTransaction, RunOptions } from '../contract.js';
 import type { Runtime } from '../runner.js';
 import { StatementCache } from '../statement-cache.js';
 import { cellsOf, type Row } from './chunks.js';
-import type { RowSet } from './writer.js';
+import type { RowSet, RowSetRequest } from './writer.js';
 
 const TEMPLATES_PER_TABLE = 100;
 
@@ -80,6 +81,18 @@ export function keyOfColumns(columns: readonly Column[]): string {
   return `${key};`;
 }
 
+/** The dialect's row set for these columns, unless it packs them and a type cannot be packed. */
+export function rowSetFor({ batch, compiler }: Runtime, request: RowSetRequest): RowSet | undefined {
+  const packings = request.columns.map(({ type }) => compiler.codec(type).packing);
+  const rowSet = batch.rowSet?.({ ...request, packings: packings.map((packing) => packing || undefined) });
+  return rowSet?.pack && packings.includes(false) ? undefined : rowSet;
+}
+
+function cellEncoder({ encode, packing }: Codec): ((value: unknown) => unknown) | undefined {
+  const pack = packing ? packing.pack : undefined;
+  return pack && encode ? (value) => pack(encode(value)) : (pack ?? encode);
+}
+
 /** The columns of a row set: those for `columns`, and then the rows' order. */
 export function rowSetColumns(
   rowSet: RowSet,
@@ -102,7 +115,7 @@ export function inputsOf(
   rows: readonly Row[],
 ): Row {
   if (!rowSet?.pack) return cellsOf(rows);
-  const encoders = columns.map(({ type }) => runtime.compiler.codec(type).encode);
+  const encoders = columns.map(({ type }) => cellEncoder(runtime.compiler.codec(type)));
   const encode = (cell: unknown, index: number): unknown =>
     cell === null || !encoders[index] ? cell : encoders[index](cell);
   return rowSet.pack(encoders.some(Boolean) ? rows.map((row) => row.map(encode)) : rows);

@@ -4,7 +4,7 @@ import type { UpdatedRows, UpdateRows } from '../contract.js';
 import type { Runtime } from '../runner.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
 import { evaluate, identify, readBack } from './read-back.js';
-import { inputsOf, keyOfColumns, rowSetColumns, templateFor, type Batching, type Slot } from './template.js';
+import { inputsOf, keyOfColumns, rowSetColumns, rowSetFor, templateFor, type Batching, type Slot } from './template.js';
 import type { RowSet } from './writer.js';
 
 // The database searches the branches of a CASE for each row.
@@ -38,7 +38,7 @@ interface Grouping {
 const ONE_BY_ONE: Grouping = { rowSet: undefined, limit: 1 };
 
 function together(runtime: Runtime, { table, set, where }: UpdateRows, columns: readonly Column[]): Grouping {
-  const rowSet = runtime.batch.rowSet?.({ purpose: 'update', table, columns, firstKey: set.length });
+  const rowSet = rowSetFor(runtime, { purpose: 'update', table, columns, firstKey: set.length });
   if (rowSet)
     return { rowSet, limit: Math.min(rowSet.maxRows, rowSet.pack ? Infinity : maxRows(runtime, columns.length)) };
   if (runtime.batch.updatesByCase === false) return ONE_BY_ONE;

@@ -1,5 +1,5 @@
 import type { ExecuteResult } from '@aludel/kernel';
-import type { Column, Compiler, Expression, Raw, Table } from '@aludel/plugin-sql/extend';
+import type { Column, Compiler, Expression, Packing, Raw, Table } from '@aludel/plugin-sql/extend';
 import type { InsertRows, OpenTransaction, RunOptions, UpdatedRows, UpdateRows } from '../contract.js';
 
 /** The rows that a batched INSERT selects from, or that a batched UPDATE joins to. */
@@ -12,6 +12,8 @@ export interface RowSetRequest {
   readonly columns: readonly Column[];
   /** In an update, the index of the first cell that is compared and not assigned. */
   readonly firstKey: number;
+  /** The `packing` of each column's codec. A row set that packs applies `unpack`; the engine has applied `pack`. */
+  readonly packings?: readonly (Packing | undefined)[];
 }
 
 /** How a dialect sends many rows as a query. */

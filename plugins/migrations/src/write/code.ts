@@ -1,9 +1,12 @@
 import type { SchemaService } from '@aludel/plugin-schema/extend';
+import type { TypeImports } from './type.js';
 
 /** What a piece of generated code needs to know, and the names that it has used. */
 export class Code {
   readonly service: SchemaService;
   readonly used = new Set<string>();
+  /** Present in a file of models, which may import types from other packages. */
+  types: TypeImports | undefined;
 
   constructor(service: SchemaService) {
     this.service = service;

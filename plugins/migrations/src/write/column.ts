@@ -5,7 +5,8 @@ import {
   type TableDescription,
 } from '@aludel/plugin-schema/extend';
 import { literal, optional, options, quoted, type Code } from './code.js';
-import { ExpressionWriter, sequenceSource, typeSource } from './expression.js';
+import { ExpressionWriter, sequenceSource } from './expression.js';
+import { typeSource } from './type.js';
 
 export interface ColumnStyle {
   /** The column's key, if that may differ from its name. */
@@ -20,6 +21,7 @@ export interface ColumnStyle {
 
 function baseSource(code: Code, { type, computed }: ColumnDescription, { model }: ColumnStyle): string {
   const dialect = code.service.dialectName;
+  if (type.declared && model) return typeSource(code, builderOf(type, dialect).spec.type);
   if (type.declared) return typeSource(code, type.declared);
   if (model && type.name === 'enum') return code.call('enumOf', literal(type.values));
   const { type: portable } = builderOf(type, dialect).spec;

@@ -21,6 +21,7 @@ import { columnSource, dialectsSource, keyStyle } from './column.js';
 import { ExpressionWriter } from './expression.js';
 import { camelCase, pascalCase, reservedClasses, reservedKeys, singular } from './model-names.js';
 import { addRelationships, columnsThunk, isLinkTable, type Entity } from './model-relationships.js';
+import { TypeImports } from './type.js';
 
 /** The options of `introspect()`. */
 export interface IntrospectOptions {
@@ -64,6 +65,8 @@ export async function introspect(project: Project, given: IntrospectOptions): Pr
     const keys = new Map(table.columns.map(({ name }) => [name, claim(camelCase(name, 'column'), takenKeys)]));
     return { table, name: claim(wanted, taken), isModel, keys, takenKeys, relationships: [] };
   });
+  const types = new TypeImports(taken);
+  code.types = types;
   addRelationships(code, entities);
 
   const counters = new Map<string, string>();
@@ -87,7 +90,8 @@ export async function introspect(project: Project, given: IntrospectOptions): Pr
   const standalone = unused.size > 0 ? `\nexport const sequences = ${list([...unused].map(counter))};` : '';
   const listOf = (some: readonly Entity[]): string => list(some.map(({ name }) => name));
   return `${[
-    `import ${bindings(code.used)} from '@aludel/preset-orm';`,
+    [`import ${bindings(code.used)} from '@aludel/preset-orm';`, ...types.imports].join('\n'),
+    ...types.declarations,
     ...[...counters].map(([source, name]) => `export const ${name} = ${source};`),
     ...declarations,
     `export const models = ${listOf(models)};\nexport const tables = ${listOf(plain)};${standalone}`,

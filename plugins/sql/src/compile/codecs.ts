@@ -1,25 +1,49 @@
 import { AludelError } from '@aludel/kernel';
-import type { Codec, Codecs } from '../dialect.js';
+import type { Codec, Codecs, SqlDialect } from '../dialect.js';
 import { typeOfValue } from '../types/built-in.js';
 import { formatDecimal } from '../types/decimal-text.js';
+import { formOf, unchanged, type TypeDefinition } from '../types/definition.js';
 import type { SqlType } from '../types/sql-type.js';
 import { formatTime, formatTimestamp, readTimestamp, readTimestampText } from '../types/temporal-text.js';
 
-/** A dialect's codec for a type, with the conversions of a custom type around it. */
-export function codecFor(codecs: Codecs, type: SqlType): Codec {
-  const { custom } = type;
+/** A dialect's codec for a type, with what its definition changes and the conversions of a custom type around it. */
+export function codecFor(dialect: SqlDialect, type: SqlType): Codec {
+  const { custom, definition, native } = type;
+  // The dialect must know the name that the column really has, to bind a value as that.
+  const under = (base: SqlType): Codec => codecFor(dialect, base.native === native ? base : { ...base, native });
   if (custom) {
-    const base = codecFor(codecs, custom.base);
+    const base = under(custom.base);
+    if (custom.decode === unchanged) return base.decode ? base : { ...base, decode: base.readArray };
     return {
       ...base,
       encode: (value) => encodeWith(base, custom.encode(value)),
       decode: (raw) => custom.decode(base.decode ? base.decode(raw) : raw),
     };
   }
-  const codec = codecs[type.name](type);
+  return definition ? definedCodec(dialect, type, definition, under(definition.base)) : builtInCodec(dialect, type);
+}
+
+function definedCodec(dialect: SqlDialect, type: SqlType, definition: TypeDefinition, base: Codec): Codec {
+  if (type.name === 'unknown' && !formOf(type, dialect.name)) {
+    throw new AludelError(
+      'UNSUPPORTED',
+      `The ${dialect.name} dialect does not support the type ${definition.name}. Use another type there.`,
+    );
+  }
+  const codec = definition.dialects[dialect.name]?.codec?.(base, (other) => codecFor(dialect, other)) ?? base;
+  // The base's packing would leave out what a new `bind` does to a value.
+  return codec.bind !== base.bind && codec.packing === base.packing ? { ...codec, packing: false } : codec;
+}
+
+function builtInCodec(dialect: SqlDialect, type: SqlType): Codec {
+  const codec = dialect.codecs[type.name](type);
   if (type.unsigned && !codec.unsigned) return { ...codec, encode: (value) => encodeWith(codec, signed(value)) };
   if (type.name !== 'unknown') return codec;
-  return { ...codec, encode: (value) => encodeWith(codecFor(codecs, typeOfValue(value)), value) };
+  const encode = (value: unknown): unknown =>
+    Array.isArray(value) && codec.encode
+      ? codec.encode(value)
+      : encodeWith(builtInCodec(dialect, typeOfValue(value)), value);
+  return { ...codec, encode };
 }
 
 export function encodeWith(codec: Codec, value: unknown): unknown {

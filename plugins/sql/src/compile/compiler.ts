@@ -83,7 +83,7 @@ export class Compiler {
 
   /** How values of a type are encoded and decoded on this database. */
   codec(type: SqlType): Codec {
-    return codecFor(this.dialect.codecs, type);
+    return codecFor(this.dialect, type);
   }
 
   /** Forgets what was compiled, for a dialect that has learnt more about its server. */

@@ -5,6 +5,7 @@ import type { Node } from '../nodes/node.js';
 import { walk } from '../nodes/traverse.js';
 import { insertDefault } from '../render/writes.js';
 import { rowNode, type Insert } from '../statements/insert.js';
+import { storedValue } from '../types/definition.js';
 
 type Row = ReturnType<typeof rowNode>;
 
@@ -17,15 +18,11 @@ function countBound(node: Node | undefined): number {
 
 /** An upper estimate that costs no encoding of text. */
 function sizeOf(cell: Node): number {
-  const value = valueNode.is(cell)
-    ? cell.type.custom && cell.cell.value !== null
-      ? cell.type.custom.encode(cell.cell.value)
-      : cell.cell.value
-    : null;
+  const value = valueNode.is(cell) ? storedValue(cell.type, cell.cell.value) : null;
   if (typeof value === 'string') return 16 + 3 * value.length;
   if (value instanceof Uint8Array) return 16 + value.byteLength;
   return typeof value === 'object' && value !== null && !(value instanceof Date)
-    ? 3 * JSON.stringify(value).length
+    ? 3 * JSON.stringify(value, (_, member: unknown) => (typeof member === 'bigint' ? String(member) : member)).length
     : 40;
 }
 

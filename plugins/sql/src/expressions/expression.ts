@@ -210,3 +210,14 @@ export class Expression<out T = unknown, out S extends string = string> extends 
     return new Ordering(this, true);
   }
 }
+
+// Not a member of the class, since only the columns of some types have it: see `OperatorsOf`.
+Object.defineProperty(Expression.prototype, 'ops', {
+  get(this: Expression) {
+    return this.type?.definition?.operators?.(this);
+  },
+  // A kind of expression may have a field of this name.
+  set(this: Expression, value: unknown) {
+    Object.defineProperty(this, 'ops', { value, writable: true, enumerable: true, configurable: true });
+  },
+});

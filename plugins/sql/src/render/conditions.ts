@@ -22,10 +22,11 @@ export function chunks<T>(items: readonly T[], size: number): (readonly T[])[] {
 }
 
 /** Repeats the last item up to a round length, so that lists of many lengths share a few prepared statements. */
-function padded(items: unknown[]): unknown[] {
+function padded(items: unknown[], most: number): unknown[] {
   const { length } = items;
   if (length <= 4 || length > 1000) return items;
   const round = length <= 64 ? 2 ** Math.ceil(Math.log2(length)) : Math.ceil(length / 100) * 100;
+  if (round > most) return items;
   return [...items, ...Array.from({ length: round - length }, () => items[length - 1])];
 }
 
@@ -33,12 +34,15 @@ function padded(items: unknown[]): unknown[] {
 export function writeInList(
   { tuples }: Pick<NodeKinds['inList'], 'tuples'>,
   operands: readonly string[],
-  { rowValues, maxInList }: SqlWriter['capabilities'],
+  { rowValues, maxInList, maxParameters }: SqlWriter['capabilities'],
 ): (items: unknown[], item: (encoded: unknown, index: number) => string) => string {
   const left = operands.length > 1 ? `(${operands.join(', ')})` : operands[0];
   return (items, item) => {
     if (items.length === 0) return '1 = 0';
-    const rows = padded(items).map((one) => (tuples ? (one as unknown[]).map(item) : [item(one, 0)]));
+    // Padding may use half of the parameters at most: the rest of the statement needs some.
+    const rows = padded(items, maxParameters / 2 / operands.length).map((one) =>
+      tuples ? (one as unknown[]).map(item) : [item(one, 0)],
+    );
     const terms =
       operands.length > 1 && !rowValues
         ? rows.map((row) => `(${row.map((cell, at) => `${operands[at]} = ${cell}`).join(' AND ')})`)

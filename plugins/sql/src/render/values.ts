@@ -7,6 +7,7 @@ import { deferredNode, paramNode } from '../expressions/kinds.js';
 import { checkedRows } from '../expressions/operators.js';
 import type { Cell } from '../nodes/shape.js';
 import type { Column } from '../tables/column.js';
+import { isUntyped } from '../types/definition.js';
 import { assertComparable, assertValue, type SqlType } from '../types/sql-type.js';
 import { ROW_COUNT, toRowCount } from '../statements/query.js';
 import type { NodeKinds } from './rules.js';
@@ -51,8 +52,15 @@ export class ValueWriter {
   /** The dialect's codec for a type. */
   codec(type: SqlType): Codec {
     let codec = this.#codecs.get(type);
-    if (!codec) this.#codecs.set(type, (codec = codecFor(this.#dialect.codecs, type)));
+    if (!codec) this.#codecs.set(type, (codec = codecFor(this.#dialect, type)));
     return codec;
+  }
+
+  /** @internal A copy of a type that has another codec in this statement. */
+  typeWith(type: SqlType, codec: Codec): SqlType {
+    const copy = { ...type };
+    this.#codecs.set(copy, codec);
+    return copy;
   }
 
   /** Renders as DDL needs it: values as literals, and columns without their table. */
@@ -84,7 +92,7 @@ export class ValueWriter {
     const placed = column ? undefined : (this.#placed.get(node) ?? []);
     const earlier = placed?.find((one) => one.beside === beside && one.conversion === conversion);
     if (earlier && !this.isInline) return earlier.text;
-    const type = conversion?.type ?? (column && node.type.name === 'unknown' ? column.type : node.type);
+    const type = conversion?.type ?? (column && isUntyped(node.type) ? column.type : node.type);
     const codec = this.codec(type);
     const given = this.#reader(node, column);
     const read: Reader = (values, named) => {

@@ -12,6 +12,8 @@ import { Column } from '../tables/column.js';
 import { unlabelled } from '../tables/join.js';
 import { Source } from '../tables/source.js';
 import { Table } from '../tables/table.js';
+import { isUntyped } from '../types/definition.js';
+import { withCompared } from './compared.js';
 import type { RenderRule } from './rules.js';
 import { ValueWriter, type Conversion } from './values.js';
 
@@ -47,6 +49,7 @@ export class SqlWriter extends ValueWriter {
   visible: ReadonlySet<object> = new Set();
   /** @internal The definitions for the WITH that is being collected. */
   ctes: Map<object, { readonly text: string; readonly recursive: boolean }> | undefined;
+  #hasDefinedTypes = false;
   readonly #rules: RuleLookup;
   readonly #lists = new Map<Node, { visible: object; text: string }>();
   readonly #names = new Map<object, string>();
@@ -61,6 +64,7 @@ export class SqlWriter extends ValueWriter {
     this.root = root;
     this.#rules = rules;
     walk(root, (node) => {
+      if ((node as Partial<Expression>).type?.definition) this.#hasDefinedTypes = true;
       const source = node instanceof Column ? node.source : node;
       if (source instanceof Source && source.name !== undefined) this.#takenNames.add(source.name.toLowerCase());
       if (!(source instanceof Table)) return;
@@ -76,7 +80,8 @@ export class SqlWriter extends ValueWriter {
     const earlier = this.#lists.get(node);
     if (earlier?.visible === this.visible && !this.isInline) return earlier.text;
     const rules = this.#rules(node.kind);
-    const text = this.#apply(rules, rules.length - 1, node);
+    const render = (one: Node): string => this.#apply(rules, rules.length - 1, one);
+    const text = this.#hasDefinedTypes ? withCompared(node, this, render) : render(node);
     // A list that is both selected and grouped by must keep its placeholders.
     if (node.kind === 'inList' && !this.isInline) this.#lists.set(node, { visible: this.visible, text });
     return text;
@@ -110,7 +115,7 @@ export class SqlWriter extends ValueWriter {
   /** A value that is written to a column. */
   stored(column: Column, value: Node): string {
     const { type } = value as Expression;
-    if (isBound(value) && (type.signature === column.type.signature || type.name === 'unknown')) {
+    if (isBound(value) && (type.signature === column.type.signature || isUntyped(type))) {
       return this.bind(value as Expression, { beside: true, column });
     }
     if (value.kind === 'default') return this.sql(defaultNode({ column }));

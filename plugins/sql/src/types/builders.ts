@@ -2,6 +2,8 @@ import { checkChoice, checkPlainOptions, checkWhole, invalidArgument } from '../
 import { identityOf } from '../nodes/shape.js';
 import { ColumnBuilder, typeOfBuilder, type TypeCarrier } from '../tables/column-builder.js';
 import { createType, sqlTypes } from './built-in.js';
+import { unchanged } from './definition.js';
+import { driverValue } from './driver-value.js';
 import type { Mutability, SqlType } from './sql-type.js';
 
 function column<T, Flags extends string = never>(type: SqlType): ColumnBuilder<T, Flags> {
@@ -138,9 +140,8 @@ export function customType<Stored = unknown, T = Stored>(
   options: CustomTypeOptions<T, Stored>,
 ): ColumnBuilder<T, never> {
   checkPlainOptions(options, ['base', 'encode', 'decode', 'check', 'native'], 'customType()');
-  const base = options.base === undefined ? sqlTypes.unknown : typeOfBuilder(options.base, 'The base of customType()');
-  const same = (value: unknown): never => value as never;
-  const { encode = same, decode = same, check = () => true, native = base.native } = options;
+  const base = options.base === undefined ? driverValue : typeOfBuilder(options.base, 'The base of customType()');
+  const { encode = unchanged, decode = unchanged, check = () => true, native = base.native } = options;
   if ([encode, decode, check].some((part) => typeof part !== 'function') || !options.encode !== !options.decode) {
     throw invalidArgument('encode, decode and check of customType() are functions, and the first two come together.');
   }
@@ -152,7 +153,7 @@ export function customType<Stored = unknown, T = Stored>(
       return false;
     }
   };
-  const inner: Mutability<unknown> = base.mutable ?? { snapshot: same, restore: same, matches: base.equals };
+  const inner: Mutability<unknown> = base.mutable ?? { snapshot: unchanged, restore: unchanged, matches: base.equals };
   const mutable: Mutability<T> = {
     snapshot: (value) => inner.snapshot(encode(value)),
     restore: (snapshot) => decode(inner.restore(snapshot) as Stored),
@@ -164,7 +165,7 @@ export function customType<Stored = unknown, T = Stored>(
     check: encodes,
     fits: (value) => base.fits?.(encode(value)) ?? true,
     equals: (a, b) => base.equals(encode(a), encode(b)),
-    keyOf: (value) => (base.keyOf ?? same)(encode(value)),
+    keyOf: (value) => (base.keyOf ?? unchanged)(encode(value)),
     mutable: options.encode || base.mutable ? mutable : undefined,
     custom: { base, encode, decode: decode as (stored: unknown) => T },
     native,

@@ -1,7 +1,8 @@
 import { AludelError } from '@aludel/kernel';
 import { describeValue } from '../arguments.js';
+import type { TypeDefinition } from './definition.js';
 
-/** The built-in types. A custom type has the name of the type that it is stored as. */
+/** The built-in types, each of which has its portable operators. Any other type has its base's name, or `unknown`. */
 export type TypeName =
   | 'integer'
   | 'smallint'
@@ -70,6 +71,8 @@ export interface SqlType<T = unknown> {
   readonly native?: Readonly<Record<string, string>>;
   /** How a custom type's values become values of its base, and back. */
   readonly custom?: { readonly base: SqlType; encode(value: T): unknown; decode(stored: unknown): T };
+  /** Present if `defineType` made it, or its base. */
+  readonly definition?: TypeDefinition;
 }
 
 /** Whatever has a type: a column, or any other expression. */
@@ -79,8 +82,12 @@ export interface Subject {
   readonly source?: { readonly name: string | undefined };
 }
 
+export function nameOf(type: SqlType): string {
+  return type.definition?.name ?? type.name;
+}
+
 export function describeSubject({ name, source, type }: Subject): string {
-  if (!source) return typeof name === 'string' ? `"${name}"` : `An expression of type ${type.name}`;
+  if (!source) return typeof name === 'string' ? `"${name}"` : `An expression of type ${nameOf(type)}`;
   return `Column "${source.name === undefined ? '' : `${source.name}.`}${String(name)}"`;
 }
 
@@ -102,7 +109,7 @@ export function assertValue(column: Subject, value: unknown): void {
   const size = [type.length, type.precision, type.scale].filter((part) => part !== undefined).join(', ');
   throw new AludelError(
     'INVALID_VALUE',
-    `${describeSubject(column)} is ${type.name}${size && `(${size})`} and cannot hold the value without loss. ` +
+    `${describeSubject(column)} is ${nameOf(type)}${size && `(${size})`} and cannot hold the value without loss. ` +
       'Shorten or round the value, or widen the column.',
   );
 }

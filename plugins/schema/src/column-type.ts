@@ -1,0 +1,57 @@
+// A column's type, from its declaration to a description and back.
+import { AludelError } from '@aludel/kernel';
+import * as types from '@aludel/plugin-sql';
+import { ColumnBuilder, formOf, isTextual, type Column, type TypeCarrier } from '@aludel/plugin-sql/extend';
+import { constantOf, isNow } from './constant.js';
+import type { ColumnDescription, TypeDescription } from './description.js';
+import { nodeOf } from './expression.js';
+
+export function describeType({ type, name: column, source }: Column, dialect: string): TypeDescription {
+  const { name, length, precision, scale, unsigned, values, caseInsensitive, native } = type;
+  const collation = typeof type.collation === 'object' ? type.collation[dialect] : type.collation;
+  const sql = native?.[dialect];
+  const form = formOf(type, dialect);
+  if (sql !== undefined) return { name: 'native', sql, collation, declared: type, form };
+  if (name !== 'unknown')
+    return { name, length, precision, scale, unsigned, values, caseInsensitive, collation, declared: type, form };
+  const advice = type.definition
+    ? `The type ${type.definition.name} is for other databases.`
+    : `Give its customType() a base, or native.${dialect}.`;
+  throw new AludelError('UNSUPPORTED', `Column "${source.name}.${column}" has no type on ${dialect}. ${advice}`);
+}
+
+/** The builder of a type that a catalog of the dialect holds. */
+export function builderOf(type: TypeDescription, dialect: string): ColumnBuilder {
+  const { name, length, precision, scale, values, caseInsensitive, collation } = type;
+  const loose = ({ spec }: TypeCarrier): ColumnBuilder => new ColumnBuilder(spec);
+  const collated = (builder: ColumnBuilder): ColumnBuilder => {
+    if (caseInsensitive) return builder.caseInsensitive();
+    return collation === undefined ? builder : builder.collate({ [dialect]: collation });
+  };
+  if (type.declared?.definition || type.declared?.custom) {
+    const builder = new ColumnBuilder({ type: type.declared });
+    const isBare = isTextual(type.declared) && !type.declared.caseInsensitive && !type.declared.collation;
+    return isBare ? collated(builder) : builder;
+  }
+  if (name === 'native') return loose(types.customType({ native: { [dialect]: type.sql! } }));
+  if (name === 'decimal') return loose(types.decimal(precision, scale));
+  if (name === 'bigint') return loose(types.bigint({ unsigned: type.unsigned ?? false }));
+  // No catalog tells that a timestamp is declared as a string.
+  if (name === 'timestamp' && type.declared?.mode) return loose(types.timestamp({ mode: type.declared.mode }));
+  if (name === 'enum') return loose(types.enumOf(values!));
+  return collated(loose(name === 'varchar' ? types.varchar(length!) : types[name]()));
+}
+
+/** A default that a catalog holds, as a value or an expression that any dialect can write. */
+export function portableDefault(
+  { default: given, type }: ColumnDescription,
+  builder: ColumnBuilder,
+): types.Expression | undefined {
+  if (typeof given !== 'string') return given as types.Expression | undefined;
+  const constant = constantOf(given, type);
+  if (constant?.value === null) return undefined;
+  const value =
+    constant?.value instanceof Date && builder.spec.type.mode ? constant.value.toISOString() : constant?.value;
+  if (constant && builder.spec.type.check(value)) return types.sql.value(value, builder);
+  return type.name === 'timestamp' && isNow(given) ? types.now() : nodeOf(given);
+}
