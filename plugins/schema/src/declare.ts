@@ -1,40 +1,11 @@
-import * as types from '@aludel/plugin-sql';
-import { now, sequence, table as declareTable, type Table, type TableOptions } from '@aludel/plugin-sql';
-import { ColumnBuilder, isInteger, type Column, type TypeCarrier } from '@aludel/plugin-sql/extend';
-import { constantOf, isNow } from './constant.js';
-import type { ColumnDescription, SchemaDescription, TableDescription, TypeDescription } from './description.js';
+import type * as types from '@aludel/plugin-sql';
+import { sequence, table as declareTable, type Table, type TableOptions } from '@aludel/plugin-sql';
+import { isInteger, type Column } from '@aludel/plugin-sql/extend';
+import { builderOf, portableDefault } from './column-type.js';
+import type { SchemaDescription, TableDescription } from './description.js';
 import { nodeOf } from './expression.js';
 import { derivedName, sameTable } from './names.js';
 import { tokenizeSql } from './tokens.js';
-
-/** The builder of a type that a catalog of the dialect holds. */
-export function builderOf(type: TypeDescription, dialect: string): ColumnBuilder {
-  const { name, length, precision, scale, values, caseInsensitive, collation } = type;
-  const loose = ({ spec }: TypeCarrier): ColumnBuilder => new ColumnBuilder(spec);
-  if (name === 'native') return loose(types.customType({ native: { [dialect]: type.sql! } }));
-  if (name === 'decimal') return loose(types.decimal(precision, scale));
-  if (name === 'bigint') return loose(types.bigint({ unsigned: type.unsigned ?? false }));
-  // No catalog tells that a timestamp is declared as a string.
-  if (name === 'timestamp' && type.declared?.mode) return loose(types.timestamp({ mode: type.declared.mode }));
-  if (name === 'enum') return loose(types.enumOf(values!));
-  const builder = loose(name === 'varchar' ? types.varchar(length!) : types[name]());
-  if (caseInsensitive) return builder.caseInsensitive();
-  return collation === undefined ? builder : builder.collate({ [dialect]: collation });
-}
-
-/** A default that a catalog holds, as a value or an expression that any dialect can write. */
-export function portableDefault(
-  { default: given, type }: ColumnDescription,
-  builder: ColumnBuilder,
-): types.Expression | undefined {
-  if (typeof given !== 'string') return given as types.Expression | undefined;
-  const constant = constantOf(given, type);
-  if (constant?.value === null) return undefined;
-  const value =
-    constant?.value instanceof Date && builder.spec.type.mode ? constant.value.toISOString() : constant?.value;
-  if (constant && builder.spec.type.check(value)) return types.sql.value(value, builder);
-  return type.name === 'timestamp' && isNow(given) ? now() : nodeOf(given);
-}
 
 /** Turns a string column and the check that `enumOf()` made for it back into an enum. */
 export function withEnums(table: TableDescription): TableDescription {

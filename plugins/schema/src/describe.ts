@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import { sql, text } from '@aludel/plugin-sql';
 import { Column, toOperand, walk, type Node, type Sequence, type Table } from '@aludel/plugin-sql/extend';
+import { describeType } from './column-type.js';
 import type {
   CheckDescription,
   ColumnDescription,
@@ -9,7 +10,6 @@ import type {
   SchemaDescription,
   SequenceDescription,
   TableDescription,
-  TypeDescription,
 } from './description.js';
 import { derivedName, qualifiedName, sameTable } from './names.js';
 
@@ -159,17 +159,4 @@ function describeColumn(column: Column, options: DescribeOptions): ColumnDescrip
     clientDefault:
       'value' in given ? toOperand(given.value, column) : 'expression' in given ? given.expression : undefined,
   };
-}
-
-function describeType({ type, name: column, source }: Column, dialect: string): TypeDescription {
-  const { name, length, precision, scale, unsigned, values, caseInsensitive, native } = type;
-  const collation = typeof type.collation === 'object' ? type.collation[dialect] : type.collation;
-  const sql = native?.[dialect];
-  if (sql !== undefined) return { name: 'native', sql, collation, declared: type };
-  if (name !== 'unknown')
-    return { name, length, precision, scale, unsigned, values, caseInsensitive, collation, declared: type };
-  throw new AludelError(
-    'UNSUPPORTED',
-    `Column "${source.name}.${column}" has no type on ${dialect}. Give its customType() a base, or native.${dialect}.`,
-  );
 }

@@ -1,4 +1,4 @@
-import type { Node, SqlType } from '@aludel/plugin-sql/extend';
+import type { Node, SqlType, TypeForm } from '@aludel/plugin-sql/extend';
 
 // A schema as plain data: what introspectors return, what DDL nodes carry and what migrations compare.
 // Columns go by their names in the database, never by their keys.
@@ -38,6 +38,8 @@ export interface TypeDescription {
   readonly sql?: string | undefined;
   /** The declaration that this was made from, which may have settings for other dialects too. */
   readonly declared?: SqlType | undefined;
+  /** The form of `declared` on this database, if `defineType` made it. */
+  readonly form?: TypeForm | undefined;
 }
 
 /** One column. */

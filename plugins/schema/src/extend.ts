@@ -8,18 +8,20 @@ export {
   type SchemaChange,
   type SchemaChanges,
 } from './changes.js';
+export { builderOf, portableDefault } from './column-type.js';
 export type { SchemaConnection } from './connection.js';
-export { constantOf, isNow } from './constant.js';
+export { constantOf, isNow, sameConstant } from './constant.js';
 export type { DdlDialect, EditContext } from './ddl/dialect.js';
 export { columnDifferences } from './ddl/editor.js';
 export { ddlNode, type DdlKinds, type DdlNode } from './ddl/nodes.js';
 export { constraintName } from './ddl/rules.js';
-export { builderOf, portableDefault, withEnums } from './declare.js';
+export { withEnums } from './declare.js';
 export type * from './description.js';
 export { mentions, nodeOf } from './expression.js';
 export type { Introspector } from './introspector.js';
 export { derivedName, qualifiedName, sameTable } from './names.js';
 export { changesToCreate, changesToDrop } from './order.js';
 export { readWithTargets } from './reflect.js';
+export type { TypeReader, TypeReaderContext } from './reflect-types.js';
 export { withoutSchema, type SchemaService, type SchemaSession } from './service.js';
 export { closingParenthesis, tokenizeSql, type SqlToken } from './tokens.js';

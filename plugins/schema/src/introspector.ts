@@ -1,5 +1,6 @@
 import type { SchemaConnection } from './connection.js';
 import type { SequenceDescription, TableDescription, TableName } from './description.js';
+import type { TypeReader } from './reflect-types.js';
 
 /** The part of a dialect that reads the catalog. An undefined `schema` is the connection's default one. */
 export interface Introspector {
@@ -22,6 +23,8 @@ export interface Introspector {
    * not valid there. It serves databases whose catalog rewrites checks and defaults beyond quotes and parentheses.
    */
   canonicalSql?(connection: SchemaConnection, table: TableName, expression: string): Promise<string | undefined>;
+  /** Recognises the dialect's own types. The `typeReaders` of the service `schema` are asked first. */
+  readonly readType?: TypeReader;
   /** The catalog's spelling of a native type that has several names, or undefined if there is no such type. */
   canonicalType?(connection: SchemaConnection, type: string): Promise<string | undefined>;
 }

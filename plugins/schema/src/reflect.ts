@@ -1,7 +1,8 @@
 import { AludelError, suggest } from '@aludel/kernel';
 import type { SchemaConnection } from './connection.js';
-import type { SchemaDescription, TableName } from './description.js';
+import type { SchemaDescription, TableDescription, TableName } from './description.js';
 import { qualifiedName, sameTable } from './names.js';
+import { withKnownTypes } from './reflect-types.js';
 import type { SchemaService } from './service.js';
 
 /** Which tables to reflect. */
@@ -47,5 +48,7 @@ export async function readWithTargets(
       if (found) chosen.add(found);
     }
   }
-  return { tables: [...chosen], sequences };
+  const typed: TableDescription[] = [];
+  for (const table of chosen) typed.push(await withKnownTypes(service, connection, table));
+  return { tables: typed, sequences };
 }

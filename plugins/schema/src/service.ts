@@ -16,6 +16,7 @@ import type {
 } from './description.js';
 import { nodeOf } from './expression.js';
 import type { Introspector } from './introspector.js';
+import type { TypeReader } from './reflect-types.js';
 
 /** One reserved connection. */
 export interface SchemaSession {
@@ -33,6 +34,8 @@ export interface SchemaSession {
 
 /** Describes, reads and changes the schema of one database: the service `schema`. */
 export class SchemaService {
+  /** What recognises column types for `reflect()` and `introspect`. A plugin pushes its own. */
+  readonly typeReaders: TypeReader[] = [];
   readonly #kernel: Kernel;
 
   /** @internal */

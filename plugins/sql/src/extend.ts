@@ -20,6 +20,17 @@ export { mapChildren, rewrite, walk } from './nodes/traverse.js';
 
 export { sqlTypes } from './types/built-in.js';
 export { formatDecimal } from './types/decimal-text.js';
+export { defineType, type TypeOptions } from './types/define-type.js';
+export {
+  formOf,
+  storedType,
+  storedValue,
+  type OperatorsOf,
+  type TypeDefinition,
+  type TypeForm,
+  type TypeOperators,
+  type TypeSource,
+} from './types/definition.js';
 export { canonicalJson } from './types/json-value.js';
 export {
   assertComparable,
@@ -91,7 +102,7 @@ export { standardCodecs } from './compile/codecs.js';
 export type { CompiledStatement, ResultColumn } from './compile/compiled.js';
 export { tablesOf, type StatementTables } from './compile/effects.js';
 export type { Compiler } from './compile/compiler.js';
-export type { Capabilities, Codec, Codecs, Renderer, SqlDialect } from './dialect.js';
+export type { Capabilities, Codec, Codecs, Packing, Renderer, SqlDialect } from './dialect.js';
 
 export { chain, likePattern, writeInList } from './render/conditions.js';
 export { converted } from './render/expressions.js';

@@ -1,6 +1,6 @@
 import {
-  constantOf,
   isNow,
+  sameConstant,
   tokenizeSql,
   type ColumnDescription,
   type SchemaConnection,
@@ -39,13 +39,15 @@ export class Equivalence {
 
   async default(table: TableName, found: ColumnDescription, declared: ColumnDescription): Promise<boolean> {
     if (declared.serverFilled) return true;
-    const [have, want] = [found, declared].map((column) =>
-      column.default === undefined ? { value: null } : constantOf(column.default, declared.type),
-    );
-    if (have && want) return isDeepStrictEqual(have.value, want.value);
+    const same = sameConstant(found.default, declared.default, declared.type);
+    if (same !== undefined) return same;
     if (found.default === undefined || declared.default === undefined) return false;
     if (isNow(found.default) && isNow(declared.default)) return true;
-    return this.expression(table, found.default, declared.default);
+    if (await this.expression(table, found.default, declared.default)) return true;
+    if (declared.type.name !== 'native') return false;
+    // A literal has no type until it is assigned, and the catalog shows it after that.
+    const typed = (value: SchemaExpression): string => `CAST(${this.#text(value)} AS ${found.type.sql})`;
+    return this.expression(table, typed(found.default), typed(declared.default));
   }
 
   async expression(

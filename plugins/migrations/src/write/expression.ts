@@ -1,23 +1,21 @@
 import { nodeOf, type SchemaExpression, type SequenceDescription } from '@aludel/plugin-schema/extend';
-import type { Column, Expression, Node, NodeKinds, SqlType } from '@aludel/plugin-sql/extend';
+import {
+  formOf,
+  storedValue,
+  type Column,
+  type Expression,
+  type Node,
+  type NodeKinds,
+  type SqlType,
+} from '@aludel/plugin-sql/extend';
 import { inTemplate, list, literal, optional, options, quoted, type Code } from './code.js';
+import { typeSource } from './type.js';
 
-/** The builder of the type that values are stored as: a migration cannot depend on a custom type's functions. */
-export function typeSource(code: Code, type: SqlType): string {
-  const { name, length, precision, scale, mode, unsigned, native, caseInsensitive, collation } = type;
-  const sizes = name === 'decimal' && precision !== undefined ? `${precision}, ${scale}` : undefined;
-  const base =
-    name === 'unknown'
-      ? undefined
-      : name === 'varchar' || name === 'enum'
-        ? code.call('varchar', String(length))
-        : code.call(name, sizes, optional(mode && { mode }), optional(unsigned ? { unsigned } : undefined));
-  const stored = native || !base ? code.call('customType', options({ base, native: optional(native) }) ?? '{}') : base;
-  return stored + (caseInsensitive ? '.caseInsensitive()' : '') + (collation ? `.collate(${literal(collation)})` : '');
-}
+export { typeSource };
 
-function stored(value: unknown, type: SqlType): unknown {
-  return type.custom && value !== null ? stored(type.custom.encode(value), type.custom.base) : value;
+/** Whether only the type's own codec can turn its values into SQL, and the file will not have that type. */
+function needsCodec({ service, types }: Code, type: SqlType): boolean {
+  return formOf(type, service.dialectName)?.codec !== undefined && !(types && type.definition?.source);
 }
 
 export const sequenceSource = (code: Code, { name, schema }: SequenceDescription): string =>
@@ -48,7 +46,9 @@ export class ExpressionWriter {
     this.#writers = {
       column,
       value: (one) =>
-        code.call('sql.value', arg(one), one.type.name === 'unknown' ? undefined : typeSource(code, one.type)),
+        needsCodec(code, one.type)
+          ? undefined
+          : code.call('sql.value', arg(one), one.type.name === 'unknown' ? undefined : typeSource(code, one.type)),
       identifier: ({ names }) => code.call('sql.identifier', ...names.map(quoted)),
       comparison: ({ operator, left, right }) => `${node(left)}.${COMPARISONS[operator]}(${arg(right)})`,
       arithmetic: ({ operator, left, right }) => `${node(left)}.${ARITHMETIC[operator]}(${arg(right)})`,
@@ -56,9 +56,9 @@ export class ExpressionWriter {
       not: ({ operand }) => code.call('not', node(operand)),
       nullTest: ({ operand, negated }) => `${node(operand)}.${negated ? 'isNotNull' : 'isNull'}()`,
       inList({ operands: [operand], list: values, tuples }) {
-        if (tuples || values.kind !== 'value') return undefined;
+        if (tuples || values.kind !== 'value' || needsCodec(code, operand!.type)) return undefined;
         const items = (values as NodeKinds['value']).cell.value as unknown[];
-        return `${node(operand!)}.in(${list(items.map((item) => literal(stored(item, operand!.type))))})`;
+        return `${node(operand!)}.in(${list(items.map((item) => literal(storedValue(operand!.type, item))))})`;
       },
       like: ({ operand, pattern, mode, ignoreCase }) =>
         `${node(operand)}.${mode !== 'pattern' ? mode : ignoreCase ? 'ilike' : 'like'}(${arg(pattern)})`,
@@ -110,7 +110,8 @@ export class ExpressionWriter {
   argument(node: Node): string {
     if (node.kind !== 'value') return this.expression(node);
     const { cell, type } = node as NodeKinds['value'];
-    return literal(stored(cell.value, type));
+    if (needsCodec(this.#code, type)) return this.#code.call('sql.raw', quoted(this.#code.service.sqlOf(node)));
+    return literal(storedValue(type, cell.value));
   }
 
   #typed(source: string, { type }: Expression): string {

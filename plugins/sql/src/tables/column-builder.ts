@@ -3,6 +3,7 @@ import { boundValue, toExpression } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
 import type { ExpressionLike, Untyped } from '../expressions/typing.js';
 import { isNodeLike } from '../nodes/node.js';
+import type { OperatorsOf } from '../types/definition.js';
 import { assertValue, isInteger, isTextual, type SqlType } from '../types/sql-type.js';
 import type { Column, ColumnDefault } from './column.js';
 import { checkReferenceOptions, REFERENCE_OPTIONS, type ReferenceOptions, type Thunk } from './foreign-key.js';
@@ -244,4 +245,4 @@ export interface ColumnFlags<B> {
 export type OptionalOnInsert<B> = true extends Has<B, 'nullable' | 'hasDefault'> ? true : Generated<B>;
 
 /** The column that a builder makes in the source of that name. */
-export type ColumnOf<B, SourceName extends string = string> = Column<ColumnValue<B>, SourceName>;
+export type ColumnOf<B, SourceName extends string = string> = Column<ColumnValue<B>, SourceName> & OperatorsOf<B>;
