@@ -44,6 +44,10 @@ export interface SchemaChanges {
   dropTable: { readonly table: TableName };
   /** Renames a table within its schema. */
   renameTable: { readonly table: TableName; readonly to: string };
+  /** Replaces a table's comment. An empty one removes it. */
+  commentOnTable: { readonly table: TableName; readonly to: string };
+  /** Gives a table's primary key another name. */
+  renamePrimaryKey: { readonly table: TableName; readonly to: string };
   /** With `primaryKey`, the column is generated and becomes the table's key in the same step. */
   addColumn: {
     readonly table: TableName;
@@ -55,15 +59,18 @@ export interface SchemaChanges {
   /** Renames a column. */
   renameColumn: { readonly table: TableName; readonly column: string; readonly to: string };
   /** Drops a column, with its values. */
-  dropColumn: { readonly table: TableName; readonly column: string };
+  dropColumn: { readonly table: TableName; readonly column: string; readonly computed?: boolean | undefined };
   /** Adds a key or a check to a table. */
   addConstraint: { readonly table: TableName; readonly constraint: ConstraintDescription };
   /** Drops a key or a check. */
   dropConstraint: { readonly table: TableName; readonly constraint: ConstraintReference };
   /** Creates an index. */
   createIndex: { readonly table: TableName; readonly index: IndexDescription };
-  /** Drops an index. */
-  dropIndex: { readonly table: TableName; readonly name: string };
+  /** Drops an index, or an exclusion constraint. */
+  dropIndex: { readonly table: TableName; readonly name: string } & Pick<
+    IndexDescription,
+    'concurrently' | 'exclusion'
+  >;
 }
 
 /** One portable change to a schema. A dialect carries it out in as many statements as it needs. */

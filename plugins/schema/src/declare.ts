@@ -2,8 +2,9 @@ import type * as types from '@aludel/plugin-sql';
 import { sequence, table as declareTable, type Table, type TableOptions } from '@aludel/plugin-sql';
 import { isInteger, type Column } from '@aludel/plugin-sql/extend';
 import { builderOf, portableDefault } from './column-type.js';
-import type { SchemaDescription, TableDescription } from './description.js';
+import type { IndexDescription, IndexDetailsDescription, SchemaDescription, TableDescription } from './description.js';
 import { nodeOf } from './expression.js';
+import { reflectedFrom } from './foreign-details.js';
 import { derivedName, sameTable } from './names.js';
 import { tokenizeSql } from './tokens.js';
 
@@ -42,36 +43,44 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
       if (isInteger(builder.spec.type))
         builder = counter ? builder.sequence(counter) : builder.generated(column.generated ?? false);
       if (given) builder = builder.serverDefault(given);
-      if (column.computed !== undefined) builder = builder.serverDefault().serverOnUpdate();
+      if (column.computation)
+        builder = builder.computed(nodeOf(column.computation.expression), { stored: column.computation.stored });
+      else if (column.computed !== undefined) builder = builder.serverDefault().serverOnUpdate();
+      if (column.comment !== undefined) builder = builder.comment(column.comment);
+      if (column.dialects) builder = builder.dialects(column.dialects);
       if (column.serverUpdated) builder = builder.serverOnUpdate();
       return [keyOf(column.name), builder] as const;
     });
+    const { primaryKey } = described;
     const options: TableOptions = {
       schema: described.schema,
-      primaryKey: described.primaryKey?.columns.map(keyOf),
-      unique: described.uniques.map(({ name, columns }) => ({ name, columns: columns.map(keyOf) })),
-      checks: described.checks.map(({ name, condition }) => ({
+      comment: described.comment,
+      primaryKey: primaryKey?.columns.map(keyOf),
+      primaryKeyOptions: primaryKey && {
+        name: primaryKey.derived ? undefined : primaryKey.name,
+        ...keyDetails(primaryKey, keyOf),
+      },
+      unique: described.uniques.map((key) => ({
+        name: key.name,
+        columns: key.columns.map(keyOf),
+        ...keyDetails(key, keyOf),
+      })),
+      checks: described.checks.map(({ name, condition, dialects }) => ({
         name,
         condition: nodeOf(condition) as types.Condition,
+        dialects,
       })),
-      indexes: described.indexes.map(({ name, parts, unique, where, using }) => ({
-        name,
-        unique,
-        fullText: using === 'fulltext',
-        where: where === undefined ? undefined : (nodeOf(where) as types.Condition),
-        columns: (c) =>
-          parts.map(({ column, expression, descending }) => {
-            const operand = column === undefined ? nodeOf(expression!) : c[keyOf(column)]!;
-            return descending ? operand.desc() : operand;
-          }),
-      })),
+      indexes: described.indexes.filter(({ exclusion }) => !exclusion).map((index) => indexOptions(index, keyOf)),
+      exclusions: described.indexes.filter(({ exclusion }) => exclusion).map((index) => indexOptions(index, keyOf)),
       foreignKeys: described.foreignKeys
         .filter(({ target }) => tables.some((one) => sameTable(one, target)))
-        .map(({ name, columns, target, targetColumns, onDelete, onUpdate, deferrable }) => ({
+        .map(({ name, columns, target, targetColumns, onDelete, onUpdate, deferrable, onDeleteColumns, dialects }) => ({
           name,
           onDelete,
           onUpdate,
           deferrable,
+          dialects,
+          onDeleteColumns: onDeleteColumns?.map(keyOf),
           columns: columns.map(keyOf),
           references: (): (Column | undefined)[] => {
             const { columns: all } = declared.find((one) => sameTable(one, target))!;
@@ -82,5 +91,32 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
     };
     return declareTable(described.name, Object.fromEntries(builders), options as never) as Table;
   });
+  for (const table of declared) reflectedFrom.set(table, dialect);
   return declared;
+}
+
+type KeyOf = (name: string) => string;
+
+function keyDetails(key: IndexDetailsDescription, keyOf: KeyOf): types.KeyOptions {
+  const { include, nullsNotDistinct, with: parameters, deferrable, dialects } = key;
+  const details = { include: include?.map(keyOf), nullsNotDistinct, with: parameters, deferrable, dialects };
+  return Object.fromEntries(Object.entries(details).filter(([, value]) => value));
+}
+
+function indexOptions(index: IndexDescription, keyOf: KeyOf): types.IndexOptions {
+  const { name, parts, unique, where, using } = index;
+  return {
+    name,
+    ...(unique && { unique }),
+    ...(using === 'fulltext' ? { fullText: true } : { using }),
+    ...keyDetails(index, keyOf),
+    where: where === undefined ? undefined : (nodeOf(where) as types.Condition),
+    columns: (c) =>
+      parts.map(({ column, expression, descending, nulls, operatorClass, collation, length, operator }) => {
+        const operand = column === undefined ? nodeOf(expression!) : c[keyOf(column)]!;
+        const sorted = descending ? operand.desc() : operand.asc();
+        const placed = nulls && (nulls === 'first' ? sorted.nullsFirst() : sorted.nullsLast());
+        return { column: placed ?? sorted, operatorClass, collation, ...(operator ? { operator } : { length }) };
+      }),
+  };
 }

@@ -1,6 +1,15 @@
 import { AludelError } from '@aludel/kernel';
 import { sql, text } from '@aludel/plugin-sql';
-import { Column, toOperand, walk, type Node, type Sequence, type Table } from '@aludel/plugin-sql/extend';
+import {
+  Column,
+  toOperand,
+  walk,
+  type ForeignKey,
+  type Node,
+  type Sequence,
+  type Table,
+  type TableIndex,
+} from '@aludel/plugin-sql/extend';
 import { describeType } from './column-type.js';
 import type {
   CheckDescription,
@@ -11,6 +20,7 @@ import type {
   SequenceDescription,
   TableDescription,
 } from './description.js';
+import { forDialect } from './foreign-details.js';
 import { derivedName, qualifiedName, sameTable } from './names.js';
 
 /** What a description of declared tables depends on. */
@@ -50,7 +60,7 @@ export function describeTables(
   }
   const described = [...byName.values()].map((table) => {
     if (!taken.has(table.schema)) taken.set(table.schema, new Set());
-    return describeTable(table, options, taken.get(table.schema)!);
+    return forDialect(table, describeTable(table, options, taken.get(table.schema)!), options.dialect);
   });
   return { tables: described, sequences: [...sequences.values()] };
 }
@@ -88,6 +98,8 @@ function describeTable(table: Table, options: DescribeOptions, taken: Set<string
     taken.add(name.toLowerCase());
     return { name, derived: declared === undefined };
   };
+  const keyDetails = <Key extends { readonly include?: readonly string[] }>(key: Key): Key =>
+    key.include ? { ...key, include: key.include.map((one) => nameOfKey(table, one)) } : key;
   const action = (declared: string | undefined) =>
     declared === 'no action' ? undefined : (declared as ForeignKeyAction);
   const columns = table.columns.map((column) => describeColumn(column, options));
@@ -106,9 +118,13 @@ function describeTable(table: Table, options: DescribeOptions, taken: Set<string
     name: table.name,
     schema: table.schema,
     columns,
-    primaryKey: table.primaryKey.length > 0 ? { columns: namesOf(table.primaryKey) } : undefined,
-    uniques: table.uniqueConstraints.map(({ name, columns }) => {
-      return { ...naming(name, namesOf(columns), 'key'), columns: namesOf(columns) };
+    primaryKey:
+      table.primaryKey.length > 0
+        ? { ...keyDetails(table.primaryKeyOptions), columns: namesOf(table.primaryKey) }
+        : undefined,
+    uniques: table.uniqueConstraints.map((key) => {
+      const names = namesOf(key.columns);
+      return { ...keyDetails(key), ...naming(key.name, names, 'key'), columns: names };
     }),
     foreignKeys: table.foreignKeys.map((key) => ({
       ...naming(key.name, namesOf(key.columns), 'fkey'),
@@ -118,34 +134,60 @@ function describeTable(table: Table, options: DescribeOptions, taken: Set<string
       onDelete: action(key.onDelete),
       onUpdate: action(key.onUpdate),
       deferrable: key.deferrable,
+      onDeleteColumns: key.onDeleteColumns && columnsSetBy(key),
+      dialects: key.dialects,
     })),
     checks: [
       ...enumChecks,
-      ...table.checks.map(({ name, condition }) => ({ ...naming(name, columnsIn(condition), 'check'), condition })),
+      ...table.checks.map((check) => ({ ...check, ...naming(check.name, columnsIn(check.condition), 'check') })),
     ],
-    indexes: table.indexes.map(({ name, terms, unique, where, fullText }): IndexDescription => {
-      if (terms.some(({ nulls }) => nulls)) {
-        throw new AludelError(
-          'UNSUPPORTED',
-          `An index of "${table.name}" cannot place nulls first or last. Remove that.`,
-        );
-      }
-      return {
-        ...naming(name, [...new Set(terms.flatMap(({ operand }) => columnsIn(operand)))], 'idx'),
-        parts: terms.map(({ operand, descending }) => {
-          return { ...(operand instanceof Column ? { column: operand.name } : { expression: operand }), descending };
-        }),
-        unique,
-        where,
-        using: fullText ? 'fulltext' : undefined,
-      };
+    indexes: table.indexes.map((index) => {
+      const read = [...new Set(index.terms.flatMap(({ operand }) => columnsIn(operand)))];
+      return { ...describeIndex(keyDetails(index)), ...naming(index.name, read, index.exclusion ? 'excl' : 'idx') };
     }),
+    comment: table.comment,
     dialects: table.dialects,
   };
 }
 
+function nameOfKey(table: Table, key: string): string {
+  const column = table.c[key];
+  if (column) return column.name;
+  throw new AludelError('UNKNOWN_COLUMN', `Table "${table.name}" has no column "${key}" to include. Correct the key.`);
+}
+
+function columnsSetBy({ table, columns, onDeleteColumns = [] }: ForeignKey): string[] {
+  return onDeleteColumns.map((given) => {
+    const column = columns.find(({ key }) => key === given) ?? columns.find(({ name }) => name === given);
+    if (column) return column.name;
+    throw new AludelError(
+      'INVALID_FOREIGN_KEY',
+      `"${given}" is in onDeleteColumns, but is no column of that foreign key of "${table.name}". Remove it.`,
+    );
+  });
+}
+
+/** A declared index as plain data, without its name. Its `include` must hold names, and not keys. */
+export function describeIndex(index: TableIndex): Omit<IndexDescription, 'name'> {
+  const { name: _, terms, termDetails, fullText, using, ...details } = index;
+  if (fullText && using !== undefined) {
+    throw new AludelError('INVALID_OPTION', 'An index has "fullText" or "using", and not both. Remove one.');
+  }
+  const method = using?.toLowerCase() === 'btree' ? undefined : using?.toLowerCase();
+  return {
+    ...details,
+    parts: terms.map(({ operand, descending, nulls }, position) => ({
+      ...(operand instanceof Column ? { column: operand.name } : { expression: operand }),
+      ...(nulls && { nulls }),
+      ...termDetails?.[position],
+      descending,
+    })),
+    using: fullText ? 'fulltext' : method,
+  };
+}
+
 function describeColumn(column: Column, options: DescribeOptions): ColumnDescription {
-  const { name, nullable, generated, sequence } = column;
+  const { name, nullable, generated, sequence, computed, comment, dialects } = column;
   const sequenced = sequence && (!sequence.optional || !options.identityColumns);
   const given = column.default ?? { call: undefined };
   return {
@@ -155,6 +197,9 @@ function describeColumn(column: Column, options: DescribeOptions): ColumnDescrip
     generated: generated && !sequenced,
     sequence: sequenced ? describeSequence(sequence) : undefined,
     default: ('server' in given && given.server) || undefined,
+    computation: computed && { expression: computed.expression((column.source as Table).c), stored: computed.stored },
+    comment,
+    dialects,
     serverFilled: 'server' in given && given.server === null,
     clientDefault:
       'value' in given ? toOperand(given.value, column) : 'expression' in given ? given.expression : undefined,

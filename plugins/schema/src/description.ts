@@ -42,8 +42,28 @@ export interface TypeDescription {
   readonly form?: TypeForm | undefined;
 }
 
+/** What a column, a constraint or an index has that only one database knows. */
+export interface DialectDetails {
+  /** Details by dialect. Each dialect reads its own. One that is left out, false or empty is not set. */
+  readonly dialects?: Readonly<Record<string, object | undefined>> | undefined;
+  /** Reflected: the values in force of details that are not set, which a declaration may spell out. */
+  readonly usual?: Readonly<Record<string, unknown>> | undefined;
+}
+
+/** What a key and an index both can have. */
+export interface IndexDetailsDescription extends DialectDetails {
+  /** Columns that the index stores but is not searched by. */
+  readonly include?: readonly string[] | undefined;
+  /** Whether nulls count as equal. */
+  readonly nullsNotDistinct?: boolean | undefined;
+  /** Storage parameters. */
+  readonly with?: Readonly<Record<string, string | number | boolean>> | undefined;
+  /** When a deferrable constraint is checked at first. */
+  readonly deferrable?: 'deferred' | 'immediate' | undefined;
+}
+
 /** One column. */
-export interface ColumnDescription {
+export interface ColumnDescription extends DialectDetails {
   /** Its name in the database. */
   readonly name: string;
   /** The type of its values. */
@@ -62,12 +82,18 @@ export interface ColumnDescription {
   readonly serverUpdated?: boolean | undefined;
   /** Declared: what an INSERT sends, if SQL can say it. Adding the column gives it to the rows that exist. */
   readonly clientDefault?: Node | undefined;
-  /** The expression of a computed column, which cannot be written to. */
+  /** Reflected: the expression of a computed column, which cannot be written to. */
   readonly computed?: string | undefined;
+  /** How to create a computed column. It is stored where the database can, unless `stored` says otherwise. */
+  readonly computation?: { readonly expression: SchemaExpression; readonly stored?: boolean | undefined } | undefined;
+  /** Reflected: the default is the current time, but not as `now()` gives it, so it keeps its own words. */
+  readonly exactDefault?: boolean | undefined;
+  /** The comment on it. */
+  readonly comment?: string | undefined;
 }
 
 /** A primary key or a unique constraint. */
-export interface KeyDescription {
+export interface KeyDescription extends IndexDetailsDescription {
   /** The constraint's name. */
   readonly name?: string | undefined;
   /** The name was not declared but derived, so a constraint of another name may stand for this one. */
@@ -89,12 +115,12 @@ export interface ForeignKeyDescription extends KeyDescription {
   readonly onDelete?: ForeignKeyAction | undefined;
   /** What happens to a row when the key that it refers to changes. */
   readonly onUpdate?: ForeignKeyAction | undefined;
-  /** When a deferrable key is checked at first. */
-  readonly deferrable?: 'deferred' | 'immediate' | undefined;
+  /** The columns that `onDelete` sets, if not all. */
+  readonly onDeleteColumns?: readonly string[] | undefined;
 }
 
 /** One check constraint. */
-export interface CheckDescription {
+export interface CheckDescription extends DialectDetails {
   /** The constraint's name. */
   readonly name?: string | undefined;
   /** The name was not declared but derived. */
@@ -106,17 +132,27 @@ export interface CheckDescription {
 }
 
 /** A column or an expression of an index. */
-export interface IndexPart {
+export interface IndexPart extends Pick<DialectDetails, 'usual'> {
   /** The column's name, unless the part is an expression. */
   readonly column?: string | undefined;
   /** The expression, unless the part is a column. */
   readonly expression?: SchemaExpression | undefined;
   /** Whether the greatest comes first. */
   readonly descending?: boolean | undefined;
+  /** Where nulls go. */
+  readonly nulls?: 'first' | 'last' | undefined;
+  /** The operator class, perhaps with its parameters in parentheses. */
+  readonly operatorClass?: string | undefined;
+  /** How many characters or bytes from the start are indexed. */
+  readonly length?: number | undefined;
+  /** The collation that it sorts by. */
+  readonly collation?: string | undefined;
+  /** In an exclusion constraint, the operator that must not hold between two rows. */
+  readonly operator?: string | undefined;
 }
 
-/** One index that no constraint owns. */
-export interface IndexDescription {
+/** One index that no key owns, or an exclusion constraint. */
+export interface IndexDescription extends IndexDetailsDescription {
   /** The index's name. */
   readonly name: string;
   /** The name was not declared but derived. */
@@ -129,6 +165,12 @@ export interface IndexDescription {
   readonly where?: SchemaExpression | undefined;
   /** `fulltext` for an index that serves `match()`, or another method than the database's usual one. */
   readonly using?: string | undefined;
+  /** Whether it is an exclusion constraint. */
+  readonly exclusion?: boolean | undefined;
+  /** Declared: it is added to a table that exists without blocking writes. */
+  readonly concurrently?: boolean | undefined;
+  /** Reflected: building it failed or is under way, so that it serves no query. */
+  readonly invalid?: boolean | undefined;
 }
 
 /** One table. */
@@ -145,6 +187,8 @@ export interface TableDescription extends TableName {
   readonly checks: readonly CheckDescription[];
   /** Its indexes. */
   readonly indexes: readonly IndexDescription[];
+  /** The comment on it. */
+  readonly comment?: string | undefined;
   /** Options by dialect. Each dialect reads its own. */
   readonly dialects?: Readonly<Record<string, unknown>> | undefined;
 }

@@ -8,6 +8,11 @@ export interface Introspector {
   missingDatabase?(): string | undefined;
   /** The name of the connection's default schema. */
   defaultSchema(connection: SchemaConnection): Promise<string>;
+  /**
+   * Where a bare name is looked for in several schemas: makes the one that has this table the connection's default,
+   * and gives the way back. It gives nothing if there is nothing to change.
+   */
+  enterSchemaOf?(connection: SchemaConnection, table: string): Promise<(() => Promise<void>) | undefined>;
   /** Whether the schema exists. */
   hasSchema(connection: SchemaConnection, schema: string): Promise<boolean>;
   /** The names of the schema's tables, without views and the database's own tables. */

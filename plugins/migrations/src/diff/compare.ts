@@ -3,18 +3,21 @@ import {
   sameTable,
   type SchemaDescription,
   type SchemaService,
-  type TableDescription,
   type TableName,
 } from '@aludel/plugin-schema/extend';
+import { compareColumns } from './compare-columns.js';
+import { compareParts } from './compare-parts.js';
 import type { Equivalence } from './equivalence.js';
-import { pairUp, partsOf, type ColumnPair, type Comparison, type Pair, type Part, type TablePair } from './pairs.js';
-import { columnLikeness, tableLikeness, type Renames } from './renames.js';
+import { pairUp, type Comparison, type Pair, type TablePair } from './pairs.js';
+import { tableLikeness, type Renames } from './renames.js';
 
 export interface Context {
   readonly schema: SchemaService;
   readonly same: Equivalence;
   /** Without it, nothing counts as renamed. */
   readonly renames: Renames | undefined;
+  /** Whether a detail that a declaration leaves out is kept, and not dropped. */
+  readonly keepsDetails: boolean;
 }
 
 /** Pairs what the database has with what the models declare. */
@@ -27,8 +30,10 @@ export async function compare(
   let pairs = pairUp(found.tables, declared.tables, sameTable);
   pairs = (await renames?.join(pairs, tableLikeness)) ?? pairs;
   const tables: TablePair[] = [];
-  for (const pair of pairs) {
-    tables.push({ ...pair, columns: pair.from && pair.to ? await compareColumns(pair, context) : [], parts: [] });
+  for (const { from, to } of pairs) {
+    const columns = from && to ? await compareColumns({ from, to }, context) : [];
+    const comment = to?.comment ?? (context.keepsDetails ? from?.comment : undefined);
+    tables.push({ from, to: to && { ...to, comment }, columns, parts: [] });
   }
   renames?.finish();
   for (const [position, table] of tables.entries()) {
@@ -44,105 +49,6 @@ export async function compare(
     schema.capabilities.sequences ||
     declared.tables.some(({ columns }) => columns.some(({ sequence }) => sequence && sameTable(sequence, to!)));
   return { tables: withFreeNames(tables), sequences: sequences.filter(canCreate) };
-}
-
-async function compareColumns(
-  table: Pair<TableDescription>,
-  { same, renames, schema }: Context,
-): Promise<ColumnPair[]> {
-  let pairs = pairUp(table.from!.columns, table.to!.columns, (from, to) => from.name === to.name);
-  pairs = (await renames?.join(pairs, columnLikeness, table)) ?? pairs;
-  const compared: ColumnPair[] = [];
-  for (const { from, to } of pairs) {
-    if (!from || !to || from.computed !== undefined) {
-      compared.push({ from, to });
-      continue;
-    }
-    const retyped = !(await same.type(from.type, to.type));
-    const sequence = schema.capabilities.sequences ? to.sequence : undefined;
-    const generated = Boolean(to.generated || (to.sequence && !sequence));
-    const sameNumbering =
-      Boolean(from.generated) === generated &&
-      (from.sequence && sequence ? sameTable(from.sequence, sequence) : from.sequence === sequence);
-    const changed =
-      retyped || from.nullable !== to.nullable || !sameNumbering || !(await same.default(table.from!, from, to));
-    // A default that the models leave to the database outlives other changes of its column.
-    const after = to.serverFilled ? { ...to, default: from.default } : to;
-    compared.push({ from: retyped ? from : { ...from, type: to.type }, to: after, retyped, changed });
-  }
-  return compared;
-}
-
-async function compareParts(table: TablePair, tables: readonly TablePair[], context: Context): Promise<Pair<Part>[]> {
-  // An enum type of the database's own needs no check.
-  const isEnum = (name: string | undefined): boolean =>
-    table.from!.columns.some((one) => one.name === name && one.type.name === 'enum');
-  const ownEnums = table.columns
-    .filter(({ from, retyped }) => isEnum(from?.name) && !retyped)
-    .map(({ to }) => to?.name);
-  const declared = partsOf(context.schema.asStored(table.to!)).filter(
-    (part) => !(part.type === 'check' && part.enumColumn !== undefined && ownEnums.includes(part.enumColumn)),
-  );
-  // An index of a method that models cannot declare was made by hand, and is left alone.
-  const left = new Set(
-    partsOf(table.from!).filter((part) => part.type !== 'index' || (part.using ?? 'fulltext') === 'fulltext'),
-  );
-  const pairs: Pair<Part>[] = [];
-  // Declared names choose first, as they cannot stand for a part of another name.
-  for (const to of declared.toSorted((a, b) => Number(!!a.derived) - Number(!!b.derived))) {
-    const candidates = [...left]
-      .filter(({ name }) => name === to.name || name === undefined || to.derived || to.name === undefined)
-      .sort((a, b) => Number(b.name === to.name) - Number(a.name === to.name));
-    let from: Part | undefined;
-    for (const candidate of candidates)
-      if (!from && (await samePart(candidate, to, table, tables, context))) from = candidate;
-    if (from) left.delete(from);
-    pairs.push({ from, to: from?.name !== undefined && to.derived ? { ...to, name: from.name } : to });
-  }
-  return [...pairs, ...[...left].map((from) => ({ from }))];
-}
-
-/** A unique constraint and a unique index over the same columns do the same work, and some catalogs mix them up. */
-function asIndex(part: Part): Part {
-  if (part.type !== 'unique') return part;
-  return { type: 'index', name: part.name!, unique: true, parts: part.columns.map((column) => ({ column })) };
-}
-
-async function samePart(
-  found: Part,
-  declared: Part,
-  table: TablePair,
-  tables: readonly TablePair[],
-  { same }: Context,
-): Promise<boolean> {
-  const [from, to] = [asIndex(found), asIndex(declared)];
-  const becomes = (owner: TablePair | undefined, name: string | undefined): string | undefined =>
-    owner ? owner.columns.find((column) => column.from?.name === name)?.to?.name : name;
-  const sameColumns = (owner: TablePair | undefined, before: readonly string[], after: readonly string[]): boolean =>
-    before.length === after.length && before.every((name, position) => becomes(owner, name) === after[position]);
-
-  if (from.type === 'primaryKey' && to.type === 'primaryKey') return sameColumns(table, from.columns, to.columns);
-  if (from.type === 'check' && to.type === 'check') return same.expression(table.from!, from.condition, to.condition);
-  if (from.type === 'foreignKey' && to.type === 'foreignKey') {
-    const target = tables.find((pair) => pair.from && sameTable(pair.from, from.target));
-    const targetName = target ? target.to : from.target;
-    return (
-      targetName !== undefined &&
-      sameTable(targetName, to.target) &&
-      sameColumns(table, from.columns, to.columns) &&
-      sameColumns(target, from.targetColumns, to.targetColumns) &&
-      (['onDelete', 'onUpdate', 'deferrable'] as const).every((option) => from[option] === to[option])
-    );
-  }
-  if (from.type !== 'index' || to.type !== 'index') return false;
-  if (!from.unique !== !to.unique || from.using !== to.using || from.parts.length !== to.parts.length) return false;
-  for (const [position, before] of from.parts.entries()) {
-    const after = to.parts[position]!;
-    if (!before.descending !== !after.descending) return false;
-    if (before.column !== undefined && becomes(table, before.column) !== after.column) return false;
-    if (!(await same.expression(table.from!, before.expression, after.expression))) return false;
-  }
-  return same.expression(table.from!, from.where, to.where);
 }
 
 /** Parts keep their names when a table or a column is renamed, so a derived name may be in use. */

@@ -1,15 +1,23 @@
 // Turns the arguments of a migration's steps into descriptions.
 import { AludelError } from '@aludel/kernel';
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
-import type { IndexDescription, SchemaService, TableDescription, TableName } from '@aludel/plugin-schema/extend';
-import { integer, table as declareTable, type TableOptions } from '@aludel/plugin-sql';
 import {
-  Column,
+  constraintsOf,
+  ddlNode,
+  describeIndex as describeDeclaredIndex,
+  type ConstraintDescription,
+  type IndexDescription,
+  type SchemaService,
+  type TableDescription,
+  type TableName,
+} from '@aludel/plugin-schema/extend';
+import { integer, table as declareTable, type KeyOptions, type TableOptions } from '@aludel/plugin-sql';
+import {
   ColumnBuilder,
   isColumnBuilder,
-  toCondition,
-  toOrdering,
+  readIndex,
   type Builders,
+  type Column,
   type Table,
 } from '@aludel/plugin-sql/extend';
 import type { MigrationForeignKey, MigrationIndex, MigrationTarget } from '../migration.js';
@@ -27,6 +35,25 @@ export function nameOf(target: MigrationTarget): TableName {
 export function namesOf(columns: readonly string[]): readonly string[] {
   if (Array.isArray(columns) && columns.length > 0 && columns.every((name) => typeof name === 'string')) return columns;
   throw new AludelError('INVALID_ARGUMENT', "Columns are given as an array of names, such as ['id'].");
+}
+
+export function textOf(text: string): string {
+  if (typeof text === 'string') return text;
+  throw new AludelError('INVALID_ARGUMENT', 'A comment or a name is given as a string.');
+}
+
+/** Takes two tables of one column. A computed column can only become an ordinary one, or change its annotations. */
+export function checkComputation(service: SchemaService, before: TableDescription, after: TableDescription): void {
+  const [from, to] = [before, after].map(({ columns: [column] }) => {
+    const computation = column?.computation;
+    const type = column && service.sqlOf(ddlNode('columnType', { column }));
+    return computation && JSON.stringify([service.sqlOf(computation.expression), computation.stored, type]);
+  });
+  if (to === undefined || to === from) return;
+  throw new AludelError(
+    'INVALID_ARGUMENT',
+    'alterColumn() does not change how a column is computed. Drop it, and add it again.',
+  );
 }
 
 /** A stand-in for a table, of which only the names matter. */
@@ -87,16 +114,31 @@ export function describeColumn(
   });
 }
 
-export function describeIndex(index: MigrationIndex): IndexDescription {
-  checkOptionNames(index, ['name', 'columns', 'unique', 'where', 'fullText', 'using'], 'createIndex()');
-  const { name, columns, unique, where, fullText, using } = index;
-  if (typeof name !== 'string' || !Array.isArray(columns) || columns.length === 0) {
-    throw new AludelError('INVALID_OPTION', 'createIndex() needs a "name" and an array of "columns".');
+/** An index, or an exclusion constraint, whose columns go by their names. */
+export function describeIndex(index: MigrationIndex, { exclusion = false } = {}): IndexDescription {
+  const owner = exclusion ? 'addExclusion()' : 'createIndex()';
+  if (typeof index?.name !== 'string' || !Array.isArray(index.columns) || index.columns.length === 0) {
+    throw new AludelError('INVALID_OPTION', `${owner} needs a "name" and an array of "columns".`);
   }
-  const parts = columns.map((term: unknown) => {
-    if (typeof term === 'string') return { column: term };
-    const { operand, descending } = toOrdering(term);
-    return operand instanceof Column ? { column: operand.name, descending } : { expression: operand, descending };
-  });
-  return { name, parts, unique, where: where && toCondition(where), using: fullText ? 'fulltext' : using };
+  const column = (name: string): Column => outline('columns', [name]).columns[0]!;
+  const declared = index.fullText ? { ...index, using: undefined } : index;
+  return { ...describeDeclaredIndex(readIndex(declared, { owner, exclusion, columns: {}, column })), name: index.name };
+}
+
+/** A primary key or a unique constraint, whose columns go by their names. */
+export function describeKey(
+  service: SchemaService,
+  target: MigrationTarget,
+  type: 'primaryKey' | 'unique',
+  columns: readonly string[],
+  options: KeyOptions,
+): ConstraintDescription {
+  const keyOf = (name: string): string => `c${name}`;
+  const included = Array.isArray(options?.include) ? options.include : undefined;
+  const details = included ? { ...options, include: included.map(keyOf) } : options;
+  const keys = namesOf(columns).map(keyOf);
+  const declared =
+    type === 'unique' ? { unique: [{ ...details, columns: keys }] } : { primaryKey: keys, primaryKeyOptions: details };
+  const table = outline(target, [...columns, ...(included ?? [])], declared);
+  return constraintsOf(service.describe([table]).tables[0]!)[0]!;
 }

@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import type { SchemaConnection, SchemaService } from '@aludel/plugin-schema/extend';
+import type { SchemaConnection, SchemaService, SchemaSession } from '@aludel/plugin-schema/extend';
 import { deleteFrom, insert, integer, now, select, table, text, timestamp, update, varchar } from '@aludel/plugin-sql';
 import type { Node } from '@aludel/plugin-sql/extend';
 
@@ -38,6 +38,20 @@ export class History {
   constructor(service: SchemaService, name: string, schema: string | undefined) {
     this.table = declare(name, schema);
     this.#service = service;
+  }
+
+  /** `work`, with the schema that has the history as the default one, though the connection searches another first. */
+  atHome<T>(work: (session: SchemaSession) => Promise<T>): (session: SchemaSession) => Promise<T> {
+    const { name, schema } = this.table;
+    if (schema !== undefined) return work;
+    return async (session) => {
+      const leave = await this.#service.introspector.enterSchemaOf?.(session.connection, name);
+      try {
+        return await work(session);
+      } finally {
+        await leave?.();
+      }
+    };
   }
 
   async exists(connection: SchemaConnection): Promise<boolean> {

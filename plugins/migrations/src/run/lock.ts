@@ -30,7 +30,7 @@ export function exclusively<T>(
     }
     await sleep(POLL);
   };
-  return service.connect(async (session) => {
+  const locked = async (session: SchemaSession): Promise<T> => {
     const { connection } = session;
     const edit: SchemaSession['edit'] = async (how, change) => {
       for (let begun = false; ; await wait()) {
@@ -49,5 +49,7 @@ export function exclusively<T>(
       // If this fails the connection is gone, and the lock with it.
       await lock?.release(connection, name).catch(() => {});
     }
-  });
+  };
+  // A migration may change any setting of its connection, which the application must not inherit.
+  return service.connect(history.atHome(locked), { discard: true });
 }

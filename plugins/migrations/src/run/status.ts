@@ -36,8 +36,9 @@ export function statusOf(files: readonly MigrationFile[], entries: readonly Entr
 /** Reads without writing, so that it works for a user who may only read. */
 export async function status({ service, history, folder }: Project): Promise<MigrationStatus[]> {
   const files = (await listFiles(folder)) ?? [];
-  const entries = await readOrEmpty(service, async ({ connection }) =>
-    (await history.exists(connection)) ? history.read(connection) : [],
+  const entries = await readOrEmpty(
+    service,
+    history.atHome(async ({ connection }) => ((await history.exists(connection)) ? history.read(connection) : [])),
   );
   return statusOf(files, entries);
 }

@@ -3,7 +3,6 @@ import type {
   ForeignKeyDescription,
   IndexDescription,
   SchemaChange,
-  SchemaExpression,
   SchemaService,
   TableDescription,
   TableName,
@@ -26,6 +25,14 @@ import {
   quoted,
 } from './code.js';
 import { columnSource, dialectsSource, keyStyle } from './column.js';
+import {
+  dialectDetailsSource,
+  indexSource,
+  keyDetails,
+  primaryKeySource,
+  termsSource,
+  type ColumnReferences,
+} from './details.js';
 import { ExpressionWriter, typeSource } from './expression.js';
 
 /** The text of a migration file. It imports only a type, so that nothing but this format ties it to a release. */
@@ -48,9 +55,19 @@ export function migrationSource(
     const used = lines.length > 0 ? code.used : new Set(['sql']);
     return `async ${name}(m${used.size > 0 ? `, ${bindings(used)}` : ''}) {\n${indent(body)}\n}`;
   };
-  const members = block(['format: 1', method('up', up), method('down', down)]);
+  const members = block([
+    'format: 1',
+    ...([...up, ...down].some(isConcurrent) ? ['transaction: false'] : []),
+    method('up', up),
+    method('down', down),
+  ]);
   return `import type { Migration } from '@aludel/plugin-migrations';\n\nconst migration: Migration = ${members};\n\nexport default migration;\n`;
 }
+
+const isConcurrent = (change: SchemaChange): boolean =>
+  Boolean(
+    change.kind === 'createIndex' ? change.index.concurrently : change.kind === 'dropIndex' && change.concurrently,
+  );
 
 const target = ({ schema, name }: TableName): string =>
   schema === undefined ? quoted(name) : literal({ schema, name });
@@ -72,11 +89,13 @@ function stepsOf(code: Code, change: SchemaChange): string[] {
     case 'createTable':
       return [
         createTable(code, change.table),
-        ...change.table.indexes.map((index) => step('createIndex', table, indexSource(code, index))),
+        ...change.table.indexes.map((index) => createIndex(code, table, { ...index, concurrently: false })),
       ];
     case 'dropTable':
       return [step(kind, table)];
     case 'renameTable':
+    case 'renamePrimaryKey':
+    case 'commentOnTable':
       return [step(kind, table, quoted(change.to))];
     case 'addColumn': {
       const { column, primaryKey } = change;
@@ -86,7 +105,7 @@ function stepsOf(code: Code, change: SchemaChange): string[] {
           kind,
           table,
           quoted(column.name),
-          columnSource(code, column, { loneKey: Boolean(primaryKey) }),
+          columnSource(code, column, { loneKey: Boolean(primaryKey), keyOptions: primaryKeySource(primaryKey) }),
           options({ fill }),
         ),
       ];
@@ -114,20 +133,38 @@ function stepsOf(code: Code, change: SchemaChange): string[] {
       ];
     }
     case 'createIndex':
-      return [step(kind, table, indexSource(code, change.index))];
+      return [createIndex(code, table, change.index)];
     case 'dropIndex':
-      return [step(kind, table, quoted(change.name))];
+      return [
+        step(
+          change.exclusion ? 'dropExclusion' : kind,
+          table,
+          quoted(change.name),
+          options({ concurrently: optional(change.concurrently) }),
+        ),
+      ];
   }
 }
 
 function addConstraint(code: Code, table: string, constraint: ConstraintDescription): string {
   switch (constraint.type) {
     case 'primaryKey':
-      return step('addPrimaryKey', table, names(constraint.columns));
+      return step('addPrimaryKey', table, names(constraint.columns), primaryKeySource(constraint));
     case 'unique':
-      return step('addUnique', table, names(constraint.columns), options({ name: optional(constraint.name) }));
+      return step(
+        'addUnique',
+        table,
+        names(constraint.columns),
+        options({ name: optional(constraint.name), ...keyDetails(constraint) }),
+      );
     case 'check':
-      return step('addCheck', table, literal(constraint.name ?? null), writerOf(code).expression(constraint.condition));
+      return step(
+        'addCheck',
+        table,
+        literal(constraint.name ?? null),
+        writerOf(code).expression(constraint.condition),
+        options({ dialects: dialectDetailsSource(constraint) }),
+      );
     case 'foreignKey':
       return step('addForeignKey', table, foreignKeySource(constraint));
   }
@@ -140,26 +177,19 @@ function foreignKeySource(key: ForeignKeyDescription, keyOf: (name: string) => s
     references: options({ table: target(key.target), columns: names(key.targetColumns) }),
     onDelete: optional(key.onDelete),
     onUpdate: optional(key.onUpdate),
-    deferrable: optional(key.deferrable),
+    onDeleteColumns: Boolean(key.onDeleteColumns?.length) && optional(key.onDeleteColumns?.map(keyOf)),
+    ...keyDetails(key),
   })!;
 }
 
-function indexSource(code: Code, { name, parts, unique, where, using }: IndexDescription): string {
-  const write = (expression: SchemaExpression): string => writerOf(code).expression(expression);
-  const columns = parts.map(({ column, expression, descending }) => {
-    if (column !== undefined && !descending) return quoted(column);
-    const operand =
-      column === undefined ? write(expression!) : `m.column(${quoted(column)}, ${code.call('customType', '{}')})`;
-    return descending ? `${operand}.desc()` : operand;
-  });
-  const method = using === 'fulltext' ? { fullText: 'true' } : { using: optional(using) };
-  return options({
-    name: quoted(name),
-    columns: list(columns),
-    unique: optional(unique),
-    where: where && write(where),
-    ...method,
-  })!;
+function createIndex(code: Code, table: string, index: IndexDescription): string {
+  const columns: ColumnReferences = {
+    keyOf: String,
+    operand: (name) => `m.column(${quoted(name)}, ${code.call('customType', '{}')})`,
+    expression: (expression) => writerOf(code).expression(expression),
+  };
+  const source = indexSource(index, termsSource(index, columns).source, columns);
+  return step(index.exclusion ? 'addExclusion' : 'createIndex', table, source);
 }
 
 function createTable(code: Code, table: TableDescription): string {
@@ -177,18 +207,23 @@ function createTable(code: Code, table: TableDescription): string {
   const { primaryKey, uniques, checks, foreignKeys } = table;
   const settings = options({
     primaryKey: primaryKey && primaryKey.columns.length > 1 && names(primaryKey.columns.map(keyOf)),
+    primaryKeyOptions: primaryKeySource(primaryKey, keyOf),
     unique: some(
-      uniques.map(({ name, columns }) => options({ name: optional(name), columns: names(columns.map(keyOf)) })),
+      uniques.map((key) =>
+        options({ name: optional(key.name), columns: names(key.columns.map(keyOf)), ...keyDetails(key, keyOf) }),
+      ),
     ),
     checks: some(
-      checks.map(({ name, condition }) =>
+      checks.map(({ name, condition, dialects }) =>
         options({
           name: optional(name),
           condition: `${typeof condition === 'string' ? '' : '(c) => '}${expressions.expression(condition)}`,
+          dialects: dialectDetailsSource({ dialects }),
         }),
       ),
     ),
     foreignKeys: some(foreignKeys.map((key) => foreignKeySource(key, keyOf))),
+    comment: optional(table.comment || undefined),
     dialects: dialectsSource(table),
   });
   return step('createTable', target(table), block(columns), settings);

@@ -4,6 +4,7 @@ import type { SchemaChange } from '../changes.js';
 import type { SchemaConnection } from '../connection.js';
 import type { SchemaExpression, TableDescription, TypeDescription } from '../description.js';
 import type { Introspector } from '../introspector.js';
+import type { TableDetail } from './details.js';
 
 /** What a dialect has at hand while it carries out a change. */
 export interface EditContext extends SchemaConnection {
@@ -17,6 +18,8 @@ export interface EditContext extends SchemaConnection {
 export interface DdlDialect {
   /** A column's type in a table's definition, without a collation. Types that give the same text count as one. */
   columnType(type: TypeDescription): string;
+  /** The details of tables that it has. The others are refused by name. */
+  readonly details?: readonly TableDetail[];
   /** The kinds of DDL node that are rendered otherwise. */
   readonly nodes?: RenderRules;
   /** Carries out a change that needs more than another rendering. Pass the others to `context.standard`. */

@@ -1,6 +1,13 @@
 import { defineNode, type Node, type NodeFactory } from '@aludel/plugin-sql/extend';
 import type { ConstraintDescription, SchemaChanges } from '../changes.js';
-import type { ColumnDescription, IndexDescription, TableDescription, TableName } from '../description.js';
+import type {
+  ColumnDescription,
+  IndexDescription,
+  IndexPart,
+  KeyDescription,
+  TableDescription,
+  TableName,
+} from '../description.js';
 
 /** The members of each kind of DDL node. Each change is one of the statements, or several. */
 export interface DdlKinds extends Omit<SchemaChanges, 'alterColumn'> {
@@ -19,6 +26,8 @@ export interface DdlKinds extends Omit<SchemaChanges, 'alterColumn'> {
   addColumnIdentity: SchemaChanges['alterColumn'];
   /** Has the database stop numbering a column. */
   dropColumnIdentity: SchemaChanges['alterColumn'];
+  /** Replaces a column's comment. An empty one removes it. */
+  commentOnColumn: { readonly table: TableName; readonly column: string; readonly to: string };
 
   // The clauses of those statements.
   /** A column, as CREATE TABLE and ADD COLUMN spell it. */
@@ -33,6 +42,12 @@ export interface DdlKinds extends Omit<SchemaChanges, 'alterColumn'> {
   constraint: { readonly table: TableName; readonly constraint: ConstraintDescription };
   /** The list of an index's columns and expressions, in parentheses. */
   indexParts: { readonly index: IndexDescription };
+  /** One of those. */
+  indexPart: { readonly column: IndexPart };
+  /** What follows the columns of a primary key or a unique constraint. */
+  keyStorage: { readonly constraint: KeyDescription };
+  /** What follows the target of a foreign key. */
+  foreignKeyMatch: { readonly constraint: KeyDescription };
   /** What follows a table's closing parenthesis. */
   tableOptions: { readonly table: TableDescription };
 }
@@ -46,7 +61,20 @@ declare module '@aludel/plugin-sql/extend' {
   interface NodeKinds extends DdlNodeKinds {}
 }
 
-const MEMBERS = ['schema', 'sequence', 'table', 'column', 'from', 'to', 'primaryKey', 'constraint', 'index', 'name'];
+const MEMBERS = [
+  'schema',
+  'sequence',
+  'table',
+  'column',
+  'from',
+  'to',
+  'primaryKey',
+  'constraint',
+  'index',
+  'name',
+  'concurrently',
+  'exclusion',
+];
 const FIELDS = Object.fromEntries(MEMBERS.map((member) => [member, 'identity' as const]));
 const factories = new Map<string, NodeFactory<object>>();
 

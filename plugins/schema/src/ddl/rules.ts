@@ -4,6 +4,7 @@ import { constraintsOf, type ConstraintDescription, type ConstraintReference } f
 import type { SequenceDescription, TableName } from '../description.js';
 import { nodeOf } from '../expression.js';
 import { derivedName } from '../names.js';
+import { detailsOfIndex, requireDetails } from './details.js';
 import type { DdlDialect } from './dialect.js';
 import { ddlNode, type DdlKinds } from './nodes.js';
 
@@ -23,17 +24,36 @@ function sequenceOptions({ start = 1, increment = 1 }: SequenceDescription): str
 function constraintBody(constraint: ConstraintDescription, out: SqlWriter): string {
   if (constraint.type === 'check') return `CHECK (${out.condition(nodeOf(constraint.condition))})`;
   const columns = list(constraint.columns, out);
-  if (constraint.type !== 'foreignKey') return `${constraint.type === 'unique' ? 'UNIQUE' : 'PRIMARY KEY'} ${columns}`;
-  const { target, targetColumns, onDelete, onUpdate, deferrable } = constraint;
+  const { deferrable } = constraint;
+  const timing =
+    deferrable && out.capabilities.deferrableConstraints && `DEFERRABLE INITIALLY ${deferrable.toUpperCase()}`;
+  if (constraint.type !== 'foreignKey') {
+    return clauses(
+      constraint.type === 'unique' ? 'UNIQUE' : 'PRIMARY KEY',
+      constraint.nullsNotDistinct && 'NULLS NOT DISTINCT',
+      columns,
+      out.sql(ddlNode('keyStorage', { constraint })),
+      timing,
+    );
+  }
+  const { target, targetColumns, onDelete, onUpdate, onDeleteColumns = [] } = constraint;
   if (deferrable === 'deferred' && !out.capabilities.deferrableConstraints) {
     out.unsupported('deferred foreign keys', 'Remove "deferrable".');
   }
   return clauses(
     `FOREIGN KEY ${columns} REFERENCES ${named(target, out)} ${list(targetColumns, out)}`,
+    out.sql(ddlNode('foreignKeyMatch', { constraint })),
     onDelete && `ON DELETE ${onDelete.toUpperCase()}`,
+    onDeleteColumns.length > 0 && list(onDeleteColumns, out),
     onUpdate && `ON UPDATE ${onUpdate.toUpperCase()}`,
-    deferrable && out.capabilities.deferrableConstraints && `DEFERRABLE INITIALLY ${deferrable.toUpperCase()}`,
+    timing,
   );
+}
+
+function detailsOfConstraint(constraint: ConstraintDescription): Parameters<typeof requireDetails>[1] {
+  if (constraint.type === 'check') return {};
+  if (constraint.type === 'foreignKey') return { onDeleteColumns: constraint.onDeleteColumns?.length };
+  return detailsOfIndex(constraint);
 }
 
 /** The name of a constraint that is to be dropped: the given one, or else the one that it would have been given. */
@@ -51,6 +71,7 @@ export function ddlRules(dialect: DdlDialect): RenderRules {
     dropSequence: ({ sequence }, out) => `DROP SEQUENCE ${named(sequence, out)}`,
 
     createTable({ table }, out) {
+      requireDetails(dialect, { comments: table.comment }, `table "${table.name}"`, out);
       const items = [
         ...table.columns.map((column) => out.sql(ddlNode('columnDefinition', { table, column }))),
         ...constraintsOf(table).map((constraint) => out.sql(ddlNode('constraint', { table, constraint }))),
@@ -60,6 +81,16 @@ export function ddlRules(dialect: DdlDialect): RenderRules {
     },
     dropTable: ({ table }, out) => `DROP TABLE ${named(table, out)}`,
     renameTable: ({ table, to }, out) => `${alterTable(table, out)} RENAME TO ${out.quote(to)}`,
+    commentOnTable({ table, to }, out) {
+      requireDetails(dialect, { comments: true }, `table "${table.name}"`, out);
+      return `COMMENT ON TABLE ${named(table, out)} IS ${out.string(to)}`;
+    },
+    commentOnColumn({ table, column, to }, out) {
+      requireDetails(dialect, { comments: true }, `"${table.name}.${column}"`, out);
+      return `COMMENT ON COLUMN ${out.quote(table.schema, table.name, column)} IS ${out.string(to)}`;
+    },
+    renamePrimaryKey: ({ table }, out) =>
+      out.unsupported('named primary keys', `Remove that from table "${table.name}".`),
 
     addColumn({ table, column, primaryKey }, out) {
       const key =
@@ -94,16 +125,31 @@ export function ddlRules(dialect: DdlDialect): RenderRules {
         index.where && `WHERE ${out.condition(nodeOf(index.where))}`,
       );
     },
-    dropIndex: ({ table, name }, out) => `DROP INDEX ${out.quote(table.schema, name)}`,
+    dropIndex({ table, name, concurrently, exclusion }, out) {
+      requireDetails(dialect, detailsOfIndex({ concurrently, exclusion }), `index "${name}"`, out);
+      return `DROP INDEX ${out.quote(table.schema, name)}`;
+    },
 
-    columnDefinition: ({ column }, out) =>
-      clauses(
+    columnDefinition({ table, column }, out) {
+      const { computation, comment } = column;
+      const stored =
+        computation && (computation.stored ?? Boolean(dialect.details?.includes('stored computed columns')));
+      const used = {
+        'stored computed columns': stored,
+        'virtual computed columns': stored === false,
+        comments: comment,
+      };
+      requireDetails(dialect, used, `"${table.name}.${column.name}"`, out);
+      return clauses(
         out.quote(column.name),
         out.sql(ddlNode('columnType', { column })),
+        computation &&
+          `GENERATED ALWAYS AS (${out.value(nodeOf(computation.expression))}) ${stored ? 'STORED' : 'VIRTUAL'}`,
         (column.default ?? column.sequence) !== undefined && `DEFAULT ${out.sql(ddlNode('columnDefault', { column }))}`,
         column.generated && out.sql(ddlNode('columnIdentity', { column })),
         !column.nullable && 'NOT NULL',
-      ),
+      );
+    },
     columnType: ({ column: { type } }, out) =>
       clauses(
         type.name === 'native' ? type.sql : dialect.columnType(type),
@@ -115,18 +161,31 @@ export function ddlRules(dialect: DdlDialect): RenderRules {
       return node.kind === 'value' ? out.sql(node) : `(${out.value(node)})`;
     },
     columnIdentity: () => 'GENERATED BY DEFAULT AS IDENTITY',
-    constraint: ({ constraint }, out) =>
-      clauses(constraint.name && `CONSTRAINT ${out.quote(constraint.name)}`, constraintBody(constraint, out)),
+    constraint({ table, constraint }, out) {
+      const owner = `${constraint.name ? `"${constraint.name}"` : 'the key'} of "${table.name}"`;
+      requireDetails(dialect, detailsOfConstraint(constraint), owner, out);
+      return clauses(constraint.name && `CONSTRAINT ${out.quote(constraint.name)}`, constraintBody(constraint, out));
+    },
+    keyStorage: () => '',
+    foreignKeyMatch: () => '',
     indexParts({ index }, out) {
-      const parts = index.parts.map(({ column, expression, descending }) => {
-        if (column !== undefined) return clauses(out.quote(column), descending && 'DESC');
-        if (!out.capabilities.expressionIndexes) {
+      requireDetails(dialect, detailsOfIndex(index), `index "${index.name}"`, out);
+      const parts = index.parts.map((part) => {
+        if (part.column === undefined && !out.capabilities.expressionIndexes) {
           out.unsupported('indexes on expressions', `Give index "${index.name}" plain columns.`);
         }
-        return clauses(`(${out.value(nodeOf(expression!))})`, descending && 'DESC');
+        return out.sql(ddlNode('indexPart', { column: part }));
       });
       return `(${parts.join(', ')})`;
     },
+    indexPart: ({ column: { column, expression, length, collation, descending } }, out) =>
+      clauses(
+        column === undefined
+          ? `(${out.value(nodeOf(expression!))})`
+          : out.quote(column) + (length ? `(${length})` : ''),
+        collation && `COLLATE ${out.quote(collation)}`,
+        descending && 'DESC',
+      ),
     tableOptions: () => '',
   };
 }

@@ -1,11 +1,20 @@
-import { checkName, checkPlainOptions, invalidArgument, isPlainObject } from '../arguments.js';
+import { checkChoice, checkName, checkPlainOptions, invalidArgument, isPlainObject } from '../arguments.js';
 import { boundValue, toExpression } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
 import type { ExpressionLike, Untyped } from '../expressions/typing.js';
 import { isNodeLike } from '../nodes/node.js';
 import type { OperatorsOf } from '../types/definition.js';
 import { assertValue, isInteger, isTextual, type SqlType } from '../types/sql-type.js';
-import type { Column, ColumnDefault } from './column.js';
+import type { Column, ColumnComputation, ColumnDefault } from './column.js';
+import {
+  checkComment,
+  checkDialects,
+  checkKeyOptions,
+  PRIMARY_KEY_OPTIONS,
+  UNIQUE_OPTIONS,
+  type DialectColumnOptions,
+  type KeyOptions,
+} from './details.js';
 import { checkReferenceOptions, REFERENCE_OPTIONS, type ReferenceOptions, type Thunk } from './foreign-key.js';
 import { Sequence } from './sequence.js';
 
@@ -22,7 +31,7 @@ export interface ColumnSpec {
   /** Whether the database numbers it. */
   readonly generated?: boolean;
   /** A unique constraint on it alone. */
-  readonly unique?: { readonly name?: string };
+  readonly unique?: KeyOptions;
   /** An index on it alone. */
   readonly index?: { readonly name?: string };
   /** A foreign key on it alone. */
@@ -33,6 +42,14 @@ export interface ColumnSpec {
   readonly onUpdate?: ColumnDefault;
   /** The sequence that numbers it. */
   readonly sequence?: Sequence;
+  /** The name and the details of the primary key. */
+  readonly primaryKeyOptions?: KeyOptions;
+  /** How the database computes it. */
+  readonly computed?: ColumnComputation;
+  /** The comment that the database keeps on it. */
+  readonly comment?: string;
+  /** Details that only one dialect reads, under its name. */
+  readonly dialects?: DialectColumnOptions;
 }
 
 /** A column builder, where only its type matters. */
@@ -71,8 +88,11 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   }
 
   /** Makes the column the primary key, or a part of it. @example integer().primaryKey() */
-  primaryKey(): ColumnBuilder<Value, Flags | 'primaryKey'> {
-    return changed(this, { primaryKey: true });
+  primaryKey(options?: Omit<KeyOptions, 'nullsNotDistinct'>): ColumnBuilder<Value, Flags | 'primaryKey'> {
+    if (options === undefined) return changed(this, { primaryKey: true });
+    checkPlainOptions(options, PRIMARY_KEY_OPTIONS, 'primaryKey()');
+    checkKeyOptions(options, 'primaryKey()');
+    return changed(this, { primaryKey: true, primaryKeyOptions: options });
   }
 
   /** Says whether the database numbers this integer column. @example integer().primaryKey().generated(false) */
@@ -95,8 +115,9 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   }
 
   /** Adds a unique constraint. @example varchar(100).unique() */
-  unique(options: { readonly name?: string } = {}): ColumnBuilder<Value, Flags> {
-    checkPlainOptions(options, ['name'], 'unique()');
+  unique(options: KeyOptions = {}): ColumnBuilder<Value, Flags> {
+    checkPlainOptions(options, UNIQUE_OPTIONS, 'unique()');
+    checkKeyOptions(options, 'unique()');
     return changed(this, { unique: options });
   }
 
@@ -152,6 +173,43 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
     return changed(this, { onUpdate: { server: null } });
   }
 
+  /**
+   * Has the database compute the column from others of its row. It is never written, and a flush reads it back.
+   * A function is called when the expression is first needed, with the table's columns.
+   *
+   * @example
+   * integer().computed((c) => sql`${c.width} * ${c.height}`); // GENERATED ALWAYS AS ("width" * "height") STORED
+   */
+  computed(
+    expression: Computed<Value> | ((columns: Readonly<Record<string, Column>>) => ReturnType<Thunk>),
+    options: { readonly stored?: boolean } = {},
+  ): ColumnBuilder<Value, Flags | 'hasDefault' | 'computed'> {
+    checkPlainOptions(options, ['stored'], 'computed()');
+    checkChoice(options.stored, [true, false], '"stored" of computed()');
+    const given: unknown = expression;
+    if (typeof given !== 'function' && !isNodeLike(given)) {
+      throw invalidArgument('computed() takes an expression, or a function that gives one.');
+    }
+    checkNotFilled(this.spec);
+    const computed: ColumnComputation = {
+      expression: (columns) => toExpression(typeof given === 'function' ? given(columns) : given),
+      stored: options.stored,
+    };
+    return changed(this, { computed, default: { server: null }, onUpdate: { server: null } });
+  }
+
+  /** The comment that the database keeps on the column. @example integer().comment('In cents') */
+  comment(text: string): ColumnBuilder<Value, Flags> {
+    checkComment(text ?? null, 'a column');
+    return changed(this, { comment: text });
+  }
+
+  /** Details that only one dialect reads. @example integer().primaryKey().dialects({ postgres: { always: true } }) */
+  dialects(details: DialectColumnOptions): ColumnBuilder<Value, Flags> {
+    checkDialects(details ?? null, 'a column');
+    return changed(this, { dialects: { ...this.spec.dialects, ...details } });
+  }
+
   /** Compares, and is unique, without regard to case. @example varchar(100).caseInsensitive().unique() */
   caseInsensitive(): ColumnBuilder<Value, Flags> {
     const keyOf = (value: string): string => foldCase(value);
@@ -176,7 +234,15 @@ function changed<Value, Flags extends string>(
   { spec }: TypeCarrier,
   changes: Partial<ColumnSpec>,
 ): ColumnBuilder<Value, Flags> {
+  if (spec.computed) checkNotFilled(changes);
   return new ColumnBuilder({ ...spec, ...changes });
+}
+
+function checkNotFilled({ default: onInsert, onUpdate, generated }: Partial<ColumnSpec>): void {
+  const hasValue = (source: ColumnDefault | undefined): boolean =>
+    source !== undefined && !('server' in source && source.server === null);
+  if (!generated && !hasValue(onInsert) && !hasValue(onUpdate)) return;
+  throw invalidArgument('A computed() column has no default, no onUpdate() and no sequence. Remove one of the two.');
 }
 
 function collated<Value, Flags extends string>(
@@ -239,6 +305,8 @@ export interface ColumnFlags<B> {
   generated: Generated<B>;
   /** Whether it refers to another column. */
   foreignKey: Has<B, 'foreignKey'>;
+  /** Whether the database computes it, so that it cannot be written. */
+  computed: Has<B, 'computed'>;
 }
 
 /** True if an INSERT may leave the builder's column out. */

@@ -2,6 +2,7 @@ import { Expression } from '../expressions/expression.js';
 import { describeKind, type FieldsOf, type Node } from '../nodes/node.js';
 import { identityOf } from '../nodes/shape.js';
 import type { SqlType } from '../types/sql-type.js';
+import type { DialectColumnOptions } from './details.js';
 import type { Sequence } from './sequence.js';
 import type { Source } from './source.js';
 
@@ -12,11 +13,30 @@ export type ColumnDefault =
   | { readonly expression: Expression }
   | { readonly server: Expression | null };
 
+/** How the database computes a column. */
+export interface ColumnComputation {
+  /** Gives the expression, from the columns of the table. */
+  readonly expression: (columns: Readonly<Record<string, Column>>) => Expression;
+  /** Whether the value is stored, or computed when it is read. If undefined, stored where the database can. */
+  readonly stored: boolean | undefined;
+}
+
 const COLUMN = describeKind('column', 'expression', { source: 'node', index: 'data', tag: 'identity' });
 
 /** @internal */
 export type ColumnFacts = Pick<Column, 'key' | 'name'> & { readonly type: SqlType } & Partial<
-    Pick<Column, 'nullable' | 'primaryKey' | 'generated' | 'default' | 'onUpdate' | 'sequence'>
+    Pick<
+      Column,
+      | 'nullable'
+      | 'primaryKey'
+      | 'generated'
+      | 'default'
+      | 'onUpdate'
+      | 'sequence'
+      | 'computed'
+      | 'comment'
+      | 'dialects'
+    >
   >;
 
 /** A column of a table, an alias or a subquery. */
@@ -41,6 +61,12 @@ export class Column<T = unknown, S extends string = string> extends Expression<T
   declare readonly onUpdate: ColumnDefault | undefined;
   /** The sequence that numbers it. */
   declare readonly sequence: Sequence | undefined;
+  /** How the database computes it. Such a column is never written. */
+  declare readonly computed: ColumnComputation | undefined;
+  /** The comment that the database keeps on it. */
+  declare readonly comment: string | undefined;
+  /** Details that only one dialect reads, under its name. */
+  declare readonly dialects: DialectColumnOptions | undefined;
   /** The column without its tag. */
   declare readonly base: Column<T, S>;
   /** What `tagged()` attached to it. */
@@ -59,6 +85,9 @@ export class Column<T = unknown, S extends string = string> extends Expression<T
     this.default = facts.default;
     this.onUpdate = facts.onUpdate;
     this.sequence = facts.sequence;
+    this.computed = facts.computed;
+    this.comment = facts.comment;
+    this.dialects = facts.dialects;
     this.base = tagged?.base ?? this;
     this.tag = tagged?.tag;
     if (source.token === undefined) this.token = undefined;

@@ -1,10 +1,18 @@
 import { AludelError, suggest } from '@aludel/kernel';
 import { checkPlainOptions } from '../arguments.js';
-import { toCondition, toOrdering } from '../expressions/coerce.js';
+import { toCondition } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
-import type { Ordering } from '../expressions/kinds.js';
-import type { Condition, OrderTerm } from '../expressions/typing.js';
+import type { Condition } from '../expressions/typing.js';
 import type { Column } from './column.js';
+import {
+  checkComment,
+  checkDialects,
+  checkKeyOptions,
+  PRIMARY_KEY_OPTIONS,
+  UNIQUE_OPTIONS,
+  type DialectConstraintOptions,
+  type KeyOptions,
+} from './details.js';
 import {
   checkReferenceOptions,
   REFERENCE_OPTIONS,
@@ -12,7 +20,10 @@ import {
   type ReferenceOptions,
   type Thunk,
 } from './foreign-key.js';
+import { readIndex, type ExclusionOptions, type IndexOptions, type OverColumns, type TableIndex } from './indexes.js';
 import type { Table } from './table.js';
+
+export type { TableIndex };
 
 /** Options of a table for one dialect, by its name. Each dialect declares its own by merging. */
 export interface DialectTableOptions {
@@ -20,7 +31,6 @@ export interface DialectTableOptions {
 }
 
 type Key<C> = keyof C & string;
-type OverColumns<C, T> = T | ((columns: C) => T);
 
 /** The options of a table whose columns are `C`. Columns are named by key. */
 export interface TableOptions<C = Readonly<Record<string, Column>>> {
@@ -28,26 +38,27 @@ export interface TableOptions<C = Readonly<Record<string, Column>>> {
   readonly schema?: string;
   /** The key's columns, where their order is not that of the table. */
   readonly primaryKey?: readonly Key<C>[];
+  /** The name and the details of its primary key. */
+  readonly primaryKeyOptions?: Omit<KeyOptions<Key<C>>, 'nullsNotDistinct'>;
   /** Its foreign keys. */
   readonly foreignKeys?: readonly (ReferenceOptions & {
     readonly columns: readonly Key<C>[];
     readonly references: Thunk | readonly string[];
   })[];
-  /** Its unique constraints, each as its columns' keys or with a name. */
-  readonly unique?: readonly (readonly Key<C>[] | { readonly name?: string; readonly columns: readonly Key<C>[] })[];
+  /** Its unique constraints, each as its columns' keys or with options. */
+  readonly unique?: readonly (readonly Key<C>[] | (KeyOptions<Key<C>> & { readonly columns: readonly Key<C>[] }))[];
   /** Its check constraints. */
-  readonly checks?: readonly { readonly name?: string; readonly condition: OverColumns<C, Condition> }[];
-  /** Its indexes. */
-  readonly indexes?: readonly {
+  readonly checks?: readonly {
     readonly name?: string;
-    /** Keys, or a function that gives columns, expressions and directions. */
-    readonly columns: OverColumns<C, readonly (Key<C> | OrderTerm)[]>;
-    readonly unique?: boolean;
-    /** Makes the index partial. */
-    readonly where?: OverColumns<C, Condition>;
-    /** An index for `match()`. */
-    readonly fullText?: boolean;
+    readonly condition: OverColumns<C, Condition>;
+    readonly dialects?: DialectConstraintOptions;
   }[];
+  /** Its indexes. */
+  readonly indexes?: readonly IndexOptions<C>[];
+  /** Its exclusion constraints. */
+  readonly exclusions?: readonly ExclusionOptions<C>[];
+  /** The comment that the database keeps on it. */
+  readonly comment?: string;
   /** Options that only one dialect reads, under its name. */
   readonly dialects?: DialectTableOptions;
 }
@@ -61,10 +72,13 @@ export const tableOptionNames: readonly string[] = Object.freeze([
   'checks',
   'indexes',
   'dialects',
+  'primaryKeyOptions',
+  'exclusions',
+  'comment',
 ]);
 
 /** A unique constraint. */
-export interface UniqueConstraint {
+export interface UniqueConstraint extends Omit<KeyOptions, 'name'> {
   /** The constraint's name. */
   readonly name: string | undefined;
   /** Its columns, in order. */
@@ -77,20 +91,8 @@ export interface CheckConstraint {
   readonly name: string | undefined;
   /** What the check asks of each row. */
   readonly condition: Expression;
-}
-
-/** An index. Each term's operand is a column or an expression. */
-export interface TableIndex {
-  /** The index's name. */
-  readonly name: string | undefined;
-  /** What is indexed, in order. */
-  readonly terms: readonly Ordering[];
-  /** Whether it refuses two rows with equal values. */
-  readonly unique: boolean;
-  /** The condition of a partial index. */
-  readonly where: Expression | undefined;
-  /** Whether it is for full-text search. */
-  readonly fullText: boolean;
+  /** Details that only one dialect reads, under its name. */
+  readonly dialects?: DialectConstraintOptions;
 }
 
 /** The column of a table with that key. */
@@ -128,27 +130,51 @@ export function readForeignKeys(table: Table, { foreignKeys }: TableOptions): De
 
 export function readUniques(table: Table, { unique }: TableOptions): UniqueConstraint[] {
   return listOption(unique, 'unique').map((entry) => {
-    const declared = (Array.isArray(entry) ? { columns: entry } : entry) as { name?: string; columns: string[] };
-    checkPlainOptions(declared, ['name', 'columns'], `a unique constraint of "${table.name}"`);
-    return { name: declared.name, columns: columnsOf(table, declared.columns, 'a unique constraint') };
+    const declared = (Array.isArray(entry) ? { columns: entry } : entry) as KeyOptions & { columns: string[] };
+    const owner = `a unique constraint of "${table.name}"`;
+    checkPlainOptions(declared, [...UNIQUE_OPTIONS, 'columns'], owner);
+    checkKeyOptions(declared, owner);
+    for (const key of declared.include ?? []) columnByKey(table, key);
+    return { ...declared, name: declared.name, columns: columnsOf(table, declared.columns, 'a unique constraint') };
   });
+}
+
+/** The options of the primary key, from the table's options and from its columns' `primaryKey()`. */
+export function readPrimaryKeyOptions(
+  table: Table,
+  { primaryKeyOptions = {} }: TableOptions,
+  specs: readonly { readonly primaryKeyOptions?: KeyOptions }[],
+): KeyOptions {
+  const owner = `the primary key of "${table.name}"`;
+  checkPlainOptions(primaryKeyOptions, PRIMARY_KEY_OPTIONS, owner);
+  checkKeyOptions(primaryKeyOptions, owner);
+  const options: KeyOptions = Object.assign({}, ...specs.map((spec) => spec.primaryKeyOptions), primaryKeyOptions);
+  if (table.primaryKey.length > 0 || Object.keys(options).length === 0) return options;
+  throw new AludelError('INVALID_TABLE', `Table "${table.name}" has primaryKeyOptions but no primary key. Add one.`);
+}
+
+export function readComment(table: Table, { comment }: TableOptions): string | undefined {
+  checkComment(comment, `table "${table.name}"`);
+  return comment;
 }
 
 export function readChecks(table: Table, { checks }: TableOptions): CheckConstraint[] {
   return listOption(checks, 'checks').map((declared) => {
-    checkPlainOptions(declared, ['name', 'condition'], `a check of "${table.name}"`);
-    return { name: declared.name, condition: toCondition(evaluate(table, declared.condition)) };
+    const owner = `a check of "${table.name}"`;
+    checkPlainOptions(declared, ['name', 'condition', 'dialects'], owner);
+    checkDialects(declared.dialects, owner);
+    return { ...declared, name: declared.name, condition: toCondition(evaluate(table, declared.condition)) };
   });
 }
 
-export function readIndexes(table: Table, { indexes }: TableOptions): TableIndex[] {
-  return listOption(indexes, 'indexes').map((declared) => {
-    const owner = `an index of "${table.name}"`;
-    checkPlainOptions(declared, ['name', 'columns', 'unique', 'where', 'fullText'], owner);
-    const { name, columns, unique = false, where, fullText = false } = declared;
-    const terms = listOption(evaluate(table, columns), `The columns of ${owner}`, 1).map((term) =>
-      toOrdering(typeof term === 'string' ? columnByKey(table, term) : term),
-    );
-    return { name, terms, unique, where: where && toCondition(evaluate(table, where)), fullText };
-  });
+export function readIndexes(table: Table, { indexes, exclusions }: TableOptions): TableIndex[] {
+  const scope = { columns: table.c, column: (key: string) => columnByKey(table, key) };
+  return [
+    ...listOption(indexes, 'indexes').map((declared) =>
+      readIndex(declared, { ...scope, owner: `an index of "${table.name}"`, exclusion: false }),
+    ),
+    ...listOption(exclusions, 'exclusions').map((declared) =>
+      readIndex(declared, { ...scope, owner: `an exclusion constraint of "${table.name}"`, exclusion: true }),
+    ),
+  ];
 }

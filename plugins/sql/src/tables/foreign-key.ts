@@ -2,6 +2,7 @@ import { AludelError, suggest } from '@aludel/kernel';
 import { checkChoice, describeValue } from '../arguments.js';
 import { isNodeLike, toNode } from '../nodes/node.js';
 import { Column } from './column.js';
+import { checkDialects, type DialectConstraintOptions } from './details.js';
 import type { Table } from './table.js';
 
 /**
@@ -25,6 +26,10 @@ export interface ReferenceOptions {
   readonly onUpdate?: ReferentialAction;
   /** When the key is checked at first: `deferred` is at COMMIT. Without it, the key is not deferrable. */
   readonly deferrable?: 'deferred' | 'immediate';
+  /** The keys of the columns that `onDelete` sets to null or to their defaults, if not all of the foreign key's. */
+  readonly onDeleteColumns?: readonly string[];
+  /** Details that only one dialect reads, under its name. */
+  readonly dialects?: DialectConstraintOptions;
 }
 
 /** A resolved foreign key. */
@@ -44,13 +49,27 @@ export interface DeclaredForeignKey extends ReferenceOptions {
   readonly target: Thunk | string | readonly string[];
 }
 
-export const REFERENCE_OPTIONS: readonly string[] = ['name', 'onDelete', 'onUpdate', 'deferrable'];
+export const REFERENCE_OPTIONS: readonly string[] = [
+  'name',
+  'onDelete',
+  'onUpdate',
+  'deferrable',
+  'onDeleteColumns',
+  'dialects',
+];
 const ACTIONS = ['cascade', 'set null', 'set default', 'restrict', 'no action'];
 
-export function checkReferenceOptions({ onDelete, onUpdate, deferrable }: ReferenceOptions): void {
+export function checkReferenceOptions(options: ReferenceOptions): void {
+  const { onDelete, onUpdate, deferrable, onDeleteColumns = [], dialects } = options;
   checkChoice(onDelete, ACTIONS, 'onDelete');
   checkChoice(onUpdate, ACTIONS, 'onUpdate');
   checkChoice(deferrable, ['deferred', 'immediate'], 'deferrable');
+  checkDialects(dialects, 'a foreign key');
+  if (Array.isArray(onDeleteColumns) && (onDeleteColumns.length === 0 || onDelete?.startsWith('set'))) return;
+  throw new AludelError(
+    'INVALID_OPTION',
+    `"onDeleteColumns" is an array, and needs onDelete: 'set null' or 'set default'.`,
+  );
 }
 
 export function resolveForeignKey(table: Table, { target, columns, ...options }: DeclaredForeignKey): ForeignKey {

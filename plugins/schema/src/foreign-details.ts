@@ -1,0 +1,34 @@
+// A reflected table can be created on another database, which need not have the details that change no result.
+import type { Table } from '@aludel/plugin-sql/extend';
+import type { IndexDescription, KeyDescription, TableDescription } from './description.js';
+
+/** The dialect that each reflected table was read from. */
+export const reflectedFrom: WeakMap<Table, string> = new WeakMap();
+
+/** The description of a table, without its comments and its tuning if it was reflected from another dialect. */
+export function forDialect(table: Table, described: TableDescription, dialect: string): TableDescription {
+  if ((reflectedFrom.get(table) ?? dialect) === dialect) return described;
+  const untuned = <Key extends KeyDescription | IndexDescription>(key: Key): Key => ({
+    ...key,
+    include: undefined,
+    with: undefined,
+  });
+  return {
+    ...described,
+    comment: undefined,
+    columns: described.columns.map((column) => ({
+      ...column,
+      comment: undefined,
+      computation: column.computation && { expression: column.computation.expression },
+    })),
+    primaryKey: described.primaryKey && { ...untuned(described.primaryKey), name: undefined },
+    uniques: described.uniques.map(untuned),
+    indexes: described.indexes.map((index) => ({
+      ...untuned(index),
+      using: index.using === 'fulltext' ? index.using : undefined,
+      parts: index.parts.map(({ nulls: _, operatorClass: __, length, collation, ...part }) =>
+        index.unique ? { ...part, length, collation } : part,
+      ),
+    })),
+  };
+}
