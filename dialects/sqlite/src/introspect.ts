@@ -138,6 +138,7 @@ function readType(declared: string, text: string, item: Item): TypeDescription {
     ...(size && lower.includes('char') ? { name: 'varchar', length: size } : { name }),
     caseInsensitive: lower.includes(CASE_INSENSITIVE) || noCase,
     collation,
+    impliesCollation: noCase,
     sql: declared,
   };
 }

@@ -34,6 +34,8 @@ export interface TypeDescription {
   readonly caseInsensitive?: boolean | undefined;
   /** The name of a collation in the database. */
   readonly collation?: string | undefined;
+  /** Reflected: `collation` is the one that `caseInsensitive` gives, so a declaration need not name it. */
+  readonly impliesCollation?: boolean | undefined;
   /** The type as this database writes it. Introspectors always fill it in; DDL uses it for `native` alone. */
   readonly sql?: string | undefined;
   /** The declaration that this was made from, which may have settings for other dialects too. */

@@ -26,9 +26,13 @@ export function forDialect(table: Table, described: TableDescription, dialect: s
     indexes: described.indexes.map((index) => ({
       ...untuned(index),
       using: index.using === 'fulltext' ? index.using : undefined,
-      parts: index.parts.map(({ nulls: _, operatorClass: __, length, collation, ...part }) =>
-        index.unique ? { ...part, length, collation } : part,
-      ),
+      parts: index.parts.map((part) => ({
+        ...part,
+        nulls: undefined,
+        operatorClass: undefined,
+        // On a unique index, these decide which rows it refuses.
+        ...(!index.unique && { length: undefined, collation: undefined }),
+      })),
     })),
   };
 }
