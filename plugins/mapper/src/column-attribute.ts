@@ -87,7 +87,7 @@ export class ColumnAttribute extends Attribute implements Tracked {
 
   /** Throws unless the value may be assigned. */
   override check(value: unknown): void {
-    if (!this.stored)
+    if (!this.stored || this.column.computed)
       throw new AludelError('READ_ONLY', `${this.label} is computed by the database. Do not assign it.`);
     if (value === undefined) {
       throw new AludelError('INVALID_VALUE', `${this.label} was given undefined. Leave it out, or give it null.`);
@@ -225,7 +225,7 @@ export class ColumnAttribute extends Attribute implements Tracked {
   /** Copies it to the session's object, for `session.merge()`. */
   override merge(source: ObjectState, target: ObjectState): void {
     const value = this.peek(source);
-    if (value === undefined || !this.stored) return;
+    if (value === undefined || !this.stored || this.column.computed) return;
     const { mutable } = this.type;
     const shared = mutable && value !== null && !isNodeLike(value);
     this.write(target, shared ? mutable.restore(mutable.snapshot(value)) : value);

@@ -1,6 +1,16 @@
 import type { QueryResult } from '@aludel/plugin-engine';
 import type * as sqlApi from '@aludel/plugin-sql';
-import type { Condition, Expression, OrderTerm, ReferenceOptions, Statement, TableOptions } from '@aludel/plugin-sql';
+import type {
+  Condition,
+  ExclusionOptions,
+  Expression,
+  IndexOptions,
+  IndexTerm,
+  KeyOptions,
+  ReferenceOptions,
+  Statement,
+  TableOptions,
+} from '@aludel/plugin-sql';
 import type { Builders, Table, TypeCarrier } from '@aludel/plugin-sql/extend';
 
 // Users keep their migration files for ever: members may be added here, but none may change or go.
@@ -17,11 +27,14 @@ export interface MigrationForeignKey extends ReferenceOptions {
 }
 
 /** An index of a migration. `m.column()` gives the columns for expressions and directions. */
-export interface MigrationIndex {
+export interface MigrationIndex extends Pick<
+  IndexOptions,
+  'include' | 'nullsNotDistinct' | 'with' | 'concurrently' | 'dialects'
+> {
   /** The index's name. */
   readonly name: string;
   /** Names of columns, or expressions and directions. */
-  readonly columns: readonly (string | OrderTerm)[];
+  readonly columns: readonly IndexTerm[];
   /** Whether it refuses two rows with equal values. */
   readonly unique?: boolean;
   /** The condition of a partial index. */
@@ -60,6 +73,8 @@ export interface MigrationSteps {
   ): Promise<void>;
   /** @example await m.renameTable('people', 'users'); */
   renameTable(table: MigrationTarget, to: string): Promise<void>;
+  /** An empty comment removes it. @example await m.commentOnTable('users', 'Who can sign in'); */
+  commentOnTable(table: MigrationTarget, comment: string): Promise<void>;
   /** @example await m.dropTable('users'); */
   dropTable(table: MigrationTarget): Promise<void>;
   /** `fill` is the value or expression for the rows that exist. @example await m.addColumn('users', 'age', integer(), { fill: 0 }); */
@@ -85,11 +100,17 @@ export interface MigrationSteps {
   /** Drop its constraints and indexes first. @example await m.dropColumn('users', 'age'); */
   dropColumn(table: MigrationTarget, name: string): Promise<void>;
   /** @example await m.addPrimaryKey('members', ['team_id', 'user_id']); */
-  addPrimaryKey(table: MigrationTarget, columns: readonly string[]): Promise<void>;
+  addPrimaryKey(
+    table: MigrationTarget,
+    columns: readonly string[],
+    options?: Omit<KeyOptions, 'nullsNotDistinct'>,
+  ): Promise<void>;
+  /** @example await m.renamePrimaryKey('members', 'pk_members'); */
+  renamePrimaryKey(table: MigrationTarget, to: string): Promise<void>;
   /** @example await m.dropPrimaryKey('members'); */
   dropPrimaryKey(table: MigrationTarget): Promise<void>;
   /** @example await m.addUnique('users', ['email'], { name: 'users_email_key' }); */
-  addUnique(table: MigrationTarget, columns: readonly string[], options?: { readonly name?: string }): Promise<void>;
+  addUnique(table: MigrationTarget, columns: readonly string[], options?: KeyOptions): Promise<void>;
   /** By name, or by columns if it was given none. @example await m.dropUnique('users', 'users_email_key'); */
   dropUnique(table: MigrationTarget, which: string | readonly string[]): Promise<void>;
   /** @example await m.addForeignKey('posts', { columns: ['user_id'], references: { table: 'users', columns: ['id'] } }); */
@@ -97,13 +118,26 @@ export interface MigrationSteps {
   /** By name, or by columns if it was given none. @example await m.dropForeignKey('posts', ['user_id']); */
   dropForeignKey(table: MigrationTarget, which: string | readonly string[]): Promise<void>;
   /** @example await m.addCheck('users', 'adult', m.column('age', integer()).gte(18)); */
-  addCheck(table: MigrationTarget, name: string | null, condition: Condition): Promise<void>;
+  addCheck(
+    table: MigrationTarget,
+    name: string | null,
+    condition: Condition,
+    options?: Pick<KeyOptions, 'dialects'>,
+  ): Promise<void>;
   /** By name, or by its condition if it has none. @example await m.dropCheck('users', 'adult'); */
   dropCheck(table: MigrationTarget, which: string | Condition): Promise<void>;
   /** @example await m.createIndex('users', { name: 'users_name_idx', columns: ['name'] }); */
   createIndex(table: MigrationTarget, index: MigrationIndex): Promise<void>;
   /** @example await m.dropIndex('users', 'users_name_idx'); */
-  dropIndex(table: MigrationTarget, name: string): Promise<void>;
+  dropIndex(table: MigrationTarget, name: string, options?: { readonly concurrently?: boolean }): Promise<void>;
+  /** @example await m.addExclusion('stays', { name: 'apart', using: 'gist', columns: [{ column: 'days', operator: '&&' }] }); */
+  addExclusion(
+    table: MigrationTarget,
+    exclusion: Pick<MigrationIndex, 'name' | 'columns' | 'where'> &
+      Omit<ExclusionOptions, 'name' | 'columns' | 'where'>,
+  ): Promise<void>;
+  /** @example await m.dropExclusion('stays', 'apart'); */
+  dropExclusion(table: MigrationTarget, name: string): Promise<void>;
   /** Runs any one statement. @example await m.execute(sql`update users set name = trim(name)`); */
   execute<Row>(statement: Statement<Row>): Promise<QueryResult<Row>>;
   /** A column of the table in hand, for a check, an index or a `fill`. @example m.column('age', integer()).gte(18) */

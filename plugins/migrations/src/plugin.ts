@@ -60,7 +60,11 @@ declare module '@aludel/kernel' {
 }
 
 function checkOptions(options: MigrationsOptions): void {
-  checkOptionNames(options, ['folder', 'table', 'ignore', 'schemas', 'lockTimeout'], 'migrations()');
+  checkOptionNames(
+    options,
+    ['folder', 'table', 'ignore', 'schemas', 'lockTimeout', 'undeclaredDetails'],
+    'migrations()',
+  );
   const { folder = '.', ignore = [], schemas = [], lockTimeout = 0 } = options;
   const listOf = (list: unknown, also?: typeof RegExp): boolean =>
     Array.isArray(list) && list.every((one) => typeof one === 'string' || (also && one instanceof also));
@@ -70,6 +74,7 @@ function checkOptions(options: MigrationsOptions): void {
       ignore === 'undeclared' || listOf(ignore, RegExp),
       `"ignore" must be 'undeclared', or an array of names and regular expressions`,
     ],
+    [[undefined, 'keep', 'drop'].includes(options.undeclaredDetails), `"undeclaredDetails" must be 'keep' or 'drop'`],
     [listOf(schemas), '"schemas" must be an array of names'],
     [typeof lockTimeout === 'number' && lockTimeout >= 0, '"lockTimeout" must be a number of milliseconds'],
   ] as const;

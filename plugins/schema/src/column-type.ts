@@ -25,8 +25,8 @@ export function builderOf(type: TypeDescription, dialect: string): ColumnBuilder
   const { name, length, precision, scale, values, caseInsensitive, collation } = type;
   const loose = ({ spec }: TypeCarrier): ColumnBuilder => new ColumnBuilder(spec);
   const collated = (builder: ColumnBuilder): ColumnBuilder => {
-    if (caseInsensitive) return builder.caseInsensitive();
-    return collation === undefined ? builder : builder.collate({ [dialect]: collation });
+    const folded = caseInsensitive ? builder.caseInsensitive() : builder;
+    return collation === undefined || type.impliesCollation ? folded : folded.collate({ [dialect]: collation });
   };
   if (type.declared?.definition || type.declared?.custom) {
     const builder = new ColumnBuilder({ type: type.declared });
@@ -44,7 +44,7 @@ export function builderOf(type: TypeDescription, dialect: string): ColumnBuilder
 
 /** A default that a catalog holds, as a value or an expression that any dialect can write. */
 export function portableDefault(
-  { default: given, type }: ColumnDescription,
+  { default: given, type, exactDefault }: ColumnDescription,
   builder: ColumnBuilder,
 ): types.Expression | undefined {
   if (typeof given !== 'string') return given as types.Expression | undefined;
@@ -53,5 +53,5 @@ export function portableDefault(
   const value =
     constant?.value instanceof Date && builder.spec.type.mode ? constant.value.toISOString() : constant?.value;
   if (constant && builder.spec.type.check(value)) return types.sql.value(value, builder);
-  return type.name === 'timestamp' && isNow(given) ? types.now() : nodeOf(given);
+  return type.name === 'timestamp' && isNow(given) && !exactDefault ? types.now() : nodeOf(given);
 }

@@ -140,6 +140,7 @@ function convert(literal: string | Uint8Array, { name, scale }: TypeDescription)
 function instantOf(text: string): Date | string | undefined {
   const [, day, time, fraction = ''] =
     /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d:\d\d)(?:\.(\d*?)0*)?(?:Z|\+00(?::00)?)?$/.exec(text) ?? [];
+  if (day === undefined) return undefined;
   const iso = `${day}T${time}.${fraction.padEnd(3, '0')}Z`;
   return Number.isNaN(Date.parse(iso)) ? undefined : fraction.length > 3 ? iso : new Date(iso);
 }

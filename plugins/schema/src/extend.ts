@@ -11,11 +11,13 @@ export {
 export { builderOf, portableDefault } from './column-type.js';
 export type { SchemaConnection } from './connection.js';
 export { constantOf, isNow, sameConstant } from './constant.js';
+export { commentStatements, dialectDetails, type TableDetail } from './ddl/details.js';
 export type { DdlDialect, EditContext } from './ddl/dialect.js';
 export { columnDifferences } from './ddl/editor.js';
 export { ddlNode, type DdlKinds, type DdlNode } from './ddl/nodes.js';
 export { constraintName } from './ddl/rules.js';
 export { withEnums } from './declare.js';
+export { describeIndex } from './describe.js';
 export type * from './description.js';
 export { mentions, nodeOf } from './expression.js';
 export type { Introspector } from './introspector.js';

@@ -118,14 +118,16 @@ export class SchemaService {
     await (ddl.apply ? ddl.apply(change, { ...connection, standard, sqlOf }) : standard(change));
     if (change.kind !== 'createTable') return;
     for (const index of change.table.indexes)
-      await this.apply({ kind: 'createIndex', table: change.table, index }, connection);
+      await this.apply(
+        { kind: 'createIndex', table: change.table, index: { ...index, concurrently: false } },
+        connection,
+      );
   }
 
-  /** Reserves a connection for `work`. */
-  async connect<T>(work: (session: SchemaSession) => Promise<T>): Promise<T> {
+  /** Reserves a connection for `work`. With `discard`, it does not go back to the pool. */
+  async connect<T>(work: (session: SchemaSession) => Promise<T>, { discard = false } = {}): Promise<T> {
     const reserved = await this.#kernel.service('engine').reserve();
     const connection = connectionOver(reserved, false);
-    let discard = false;
     const edit: SchemaSession['edit'] = async ({ transaction = true, guarded = false }, change) => {
       if (!transaction || !this.capabilities.transactionalDdl) return change(connection, reserved);
       const guard = guarded ? this.ddl.guard : undefined;

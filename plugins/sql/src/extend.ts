@@ -82,6 +82,7 @@ export {
   type UniqueConstraint,
 } from './tables/constraints.js';
 export type { ForeignKey, ReferentialAction, Thunk } from './tables/foreign-key.js';
+export { readIndex } from './tables/indexes.js';
 export { correspondingColumn, Join, joinCondition, leavesOf, unlabelled, type JoinType } from './tables/join.js';
 export { Sequence } from './tables/sequence.js';
 export { Source, toSource, type SourceLike } from './tables/source.js';

@@ -49,6 +49,8 @@ export type { Alias } from './tables/alias.js';
 export type { ColumnBuilder } from './tables/column-builder.js';
 export type { Column } from './tables/column.js';
 export type { DialectTableOptions, TableOptions } from './tables/constraints.js';
+export type { DialectColumnOptions, DialectConstraintOptions, KeyOptions } from './tables/details.js';
+export type { ExclusionOptions, IndexOptions, IndexTerm } from './tables/indexes.js';
 export type { ReferenceOptions } from './tables/foreign-key.js';
 export { join, leftJoin, type Join } from './tables/join.js';
 export { sequence, type Sequence, type SequenceOptions } from './tables/sequence.js';

@@ -64,9 +64,13 @@ export async function bothSides(
 
 export function compareWithDatabase(project: Project, renames?: Renames): Promise<Comparison> {
   const { service } = project;
-  return readOrEmpty(service, async ({ connection }) => {
-    const { found, declared, newSchemas } = await bothSides(project, connection, renames);
-    const same = new Equivalence(service, connection);
-    return { ...(await compare(found, declared, { schema: service, same, renames })), newSchemas };
-  });
+  return readOrEmpty(
+    service,
+    project.history.atHome(async ({ connection }) => {
+      const { found, declared, newSchemas } = await bothSides(project, connection, renames);
+      const keepsDetails = project.options.undeclaredDetails !== 'drop';
+      const same = new Equivalence(service, connection);
+      return { ...(await compare(found, declared, { schema: service, same, renames, keepsDetails })), newSchemas };
+    }),
+  );
 }

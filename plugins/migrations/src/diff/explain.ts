@@ -43,7 +43,7 @@ export function dataLoss(change: SchemaChange): string | undefined {
     case 'dropTable':
       return `the rows of ${qualifiedName(change.table)}`;
     case 'dropColumn':
-      return `the values of ${qualifiedName(change.table)}.${change.column}`;
+      return change.computed ? undefined : `the values of ${qualifiedName(change.table)}.${change.column}`;
     case 'dropSequence':
       return `the position of ${qualifiedName(change.sequence)}`;
     case 'alterColumn': {
@@ -82,7 +82,8 @@ export function summarize(change: SchemaChange): string {
           .filter(Boolean)
           .join(' '),
       );
-      return `${words} ${table}.${change.to.name}${from === to ? ' (its default or collation)' : ` from ${from} to ${to}`}`;
+      const detail = change.from.comment === change.to.comment ? 'default or collation' : 'comment';
+      return `${words} ${table}.${change.to.name}${from === to ? ` (its ${detail})` : ` from ${from} to ${to}`}`;
     }
     case 'addConstraint':
     case 'dropConstraint': {
@@ -105,7 +106,7 @@ export function caution(change: SchemaChange): string | undefined {
     return `Fails if ${qualifiedName(change.table)}.${change.to.name} holds a null. Give { fill } a value for those rows.`;
   }
   if (change.kind !== 'addColumn') return undefined;
-  const { nullable, generated, sequence, default: given, clientDefault, name } = change.column;
-  if (nullable || generated || sequence || given || clientDefault) return undefined;
+  const { nullable, generated, sequence, default: given, clientDefault, computation, name } = change.column;
+  if (nullable || computation || generated || sequence || given || clientDefault) return undefined;
   return `Fails if ${qualifiedName(change.table)} has rows, as ${name} has no default. Give { fill } a value for them.`;
 }

@@ -20,6 +20,10 @@ export interface ColumnPair extends Pair<ColumnDescription> {
   readonly retyped?: boolean;
   /** In its type, nullability, default or generation. */
   readonly changed?: boolean;
+  /** Its comment or its dialect's details change, which no key minds. */
+  readonly annotated?: boolean;
+  /** It is computed, and must be made anew. */
+  readonly recomputed?: boolean;
 }
 
 export interface TablePair extends Pair<TableDescription> {

@@ -9,6 +9,7 @@ import {
   type TableName,
 } from '@aludel/plugin-schema/extend';
 import type { ColumnPair, Comparison, Pair, Part, TablePair } from './pairs.js';
+import { addComputed, annotate, dropComputed, isRemade, listsRemadeColumn, movesApart } from './table-changes.js';
 
 const nameOf = ({ name, schema }: TableName): TableName => ({ name, schema });
 const present = <T>(one: T | undefined): T[] => (one === undefined ? [] : [one]);
@@ -42,16 +43,17 @@ export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChang
   const changeColumns = (table: TablePair): SchemaChange[] => {
     const name = nameOf(table.to!);
     const key = newGeneratedKey(table);
-    const added = table.columns.flatMap(({ from, to }) => (from ? [] : [to!]));
+    const columns = table.columns.filter((pair) => !movesApart(pair));
+    const added = columns.flatMap(({ from, to }) => (from ? [] : [to!]));
     return [
-      ...table.columns.flatMap(({ from, to, changed }) =>
-        changed ? alter(name, { ...paused(table, from!), name: to!.name }, paused(table, to!)) : [],
+      ...columns.flatMap(({ from, to, changed, annotated }) =>
+        changed || annotated ? alter(name, { ...paused(table, from!), name: to!.name }, paused(table, to!)) : [],
       ),
       ...added.map((column): SchemaChange => {
         if (column === key) return { kind: 'addColumn', table: name, column, primaryKey: table.to!.primaryKey };
         return { kind: 'addColumn', table: name, column: paused(table, column) };
       }),
-      ...table.columns.flatMap(({ from, to }): SchemaChange[] =>
+      ...columns.flatMap(({ from, to }): SchemaChange[] =>
         to ? [] : [{ kind: 'dropColumn', table: name, column: from!.name }],
       ),
     ];
@@ -63,6 +65,7 @@ export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChang
     ...drop('index', 'check', 'unique'),
     ...each(pause),
     ...drop('primaryKey'),
+    ...each(dropComputed),
     ...newSchemas.map((schema): SchemaChange => ({ kind: 'createSchema', schema })),
     ...sequences.flatMap(({ from, to }): SchemaChange[] => {
       if (!to) return [];
@@ -72,6 +75,8 @@ export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChang
     }),
     ...each(renames),
     ...each(changeColumns),
+    ...each(addComputed),
+    ...each((table) => annotate(table, redone)),
     ...add('primaryKey'),
     ...each(resume),
     ...add('unique', 'check', 'index'),
@@ -105,7 +110,7 @@ function newGeneratedKey({ to: table, columns }: TablePair): ColumnDescription |
 function renames({ from: before, to: after, columns }: TablePair): SchemaChange[] {
   const changes: SchemaChange[] = [];
   if (before!.name !== after!.name) changes.push({ kind: 'renameTable', table: nameOf(before!), to: after!.name });
-  for (const { from, to } of columns) {
+  for (const { from, to } of columns.filter((pair) => !isRemade(pair))) {
     if (!from || !to || from.name === to.name) continue;
     changes.push({ kind: 'renameColumn', table: nameOf(after!), column: from.name, to: to.name });
   }
@@ -120,7 +125,7 @@ function addPart(table: TableName, part: Part): SchemaChange {
 
 function dropPart(table: TableName, part: Part): SchemaChange {
   return part.type === 'index'
-    ? { kind: 'dropIndex', table, name: part.name }
+    ? { kind: 'dropIndex', table, name: part.name, concurrently: part.concurrently, exclusion: part.exclusion }
     : { kind: 'dropConstraint', table, constraint: part };
 }
 
@@ -151,6 +156,7 @@ function partsToRedo(tables: readonly TablePair[]): Set<Pair<Part>> {
         .from!.columns.map(({ name }) => name)
         .filter((name) => expressions.some((one) => mentions(one, name)));
       if (touches(table, read, ({ from, to, retyped }) => retyped || from!.name !== to?.name)) redone.add(pair);
+      if (touches(table, read, isRemade) || listsRemadeColumn(table, pair.from!)) redone.add(pair);
     }
   }
   for (const table of tables) {

@@ -3,7 +3,6 @@ import type { QueryResult } from '@aludel/plugin-engine';
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
 import {
   constraintsOf,
-  derivedName,
   qualifiedName,
   type ColumnDescription,
   type ConstraintReference,
@@ -23,7 +22,18 @@ import {
 } from '@aludel/plugin-sql/extend';
 import { summarize } from '../diff/explain.js';
 import type { Migration, MigrationSteps, MigrationTarget } from '../migration.js';
-import { describeColumn, describeIndex, describeTable, nameOf, namesOf, outline, withTarget } from './declarations.js';
+import {
+  checkComputation,
+  describeColumn,
+  describeIndex,
+  describeKey,
+  describeTable,
+  nameOf,
+  namesOf,
+  outline,
+  textOf,
+  withTarget,
+} from './declarations.js';
 
 /** Where a migration's steps go: to a database or into a script. */
 export interface StepSink {
@@ -83,6 +93,12 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
       const reference = type === 'primaryKey' ? {} : typeof which === 'string' ? { name: which } : unnamed();
       return { kind: 'dropConstraint', table: nameOf(target), constraint: { type, ...reference } };
     });
+  const addKey = (table: MigrationTarget, type: 'primaryKey' | 'unique', columns: readonly string[], options: object) =>
+    step(() => ({
+      kind: 'addConstraint',
+      table: nameOf(table),
+      constraint: describeKey(service, table, type, columns, options),
+    }));
   const addParts = async (table: TableDescription): Promise<void> => {
     for (const constraint of constraintsOf(table)) await apply({ kind: 'addConstraint', table, constraint });
     for (const index of table.indexes) await apply({ kind: 'createIndex', table, index });
@@ -108,6 +124,7 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
     createTable: (table, columns, options) =>
       step(() => ({ kind: 'createTable', table: describeTable(service, table, columns, options) })),
     renameTable: (table, to) => step(() => ({ kind: 'renameTable', table: nameOf(table), to })),
+    commentOnTable: (table, to) => step(() => ({ kind: 'commentOnTable', table: nameOf(table), to: textOf(to) })),
     dropTable: (table) => step(() => ({ kind: 'dropTable', table: nameOf(table) })),
 
     addColumn: (target, name, builder, options = {}) =>
@@ -118,7 +135,11 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
         const fill = 'fill' in options ? options.fill : column.clientDefault;
         const numbered = column.generated || column.sequence !== undefined;
         const primaryKey = numbered ? table.primaryKey : undefined;
-        if (numbered || (fill === undefined && (column.nullable || column.default !== undefined))) {
+        if (
+          numbered ||
+          column.computation ||
+          (fill === undefined && (column.nullable || column.default !== undefined))
+        ) {
           await apply({ kind: 'addColumn', table, column, primaryKey });
         } else {
           // Added as it is, it would give the rows that exist a zero or an empty text on some databases.
@@ -141,6 +162,7 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
             'alterColumn() does not add or drop keys and indexes. Use a step for each.',
           );
         }
+        checkComputation(service, before!, after!);
         const table = nameOf(target);
         let from = before!.columns[0]!;
         const to = after!.columns[0]!;
@@ -158,20 +180,10 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
     renameColumn: (table, column, to) => step(() => ({ kind: 'renameColumn', table: nameOf(table), column, to })),
     dropColumn: (table, column) => step(() => ({ kind: 'dropColumn', table: nameOf(table), column })),
 
-    addPrimaryKey: (table, columns) =>
-      step(() => ({
-        kind: 'addConstraint',
-        table: nameOf(table),
-        constraint: { type: 'primaryKey', columns: namesOf(columns) },
-      })),
+    addPrimaryKey: (table, columns, options = {}) => addKey(table, 'primaryKey', columns, options),
+    renamePrimaryKey: (table, to) => step(() => ({ kind: 'renamePrimaryKey', table: nameOf(table), to: textOf(to) })),
     dropPrimaryKey: (table) => dropConstraint(table, 'primaryKey'),
-    addUnique: (target, columns, options = {}) =>
-      step(() => {
-        checkOptionNames(options, ['name'], 'addUnique()');
-        const table = nameOf(target);
-        const name = options.name ?? derivedName(table.name, namesOf(columns), 'key');
-        return { kind: 'addConstraint', table, constraint: { type: 'unique', name, columns: namesOf(columns) } };
-      }),
+    addUnique: (table, columns, options = {}) => addKey(table, 'unique', columns, options),
     dropUnique: (table, which) => dropConstraint(table, 'unique', which),
     addForeignKey: (target, key) =>
       inTurn(() => {
@@ -179,16 +191,23 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
         return addParts(service.describe([outline(target, key.columns, { foreignKeys: [declared] })]).tables[0]!);
       }),
     dropForeignKey: (table, which) => dropConstraint(table, 'foreignKey', which),
-    addCheck: (table, name, condition) =>
-      step(() => ({
-        kind: 'addConstraint',
-        table: nameOf(table),
-        constraint: { type: 'check', name: name ?? undefined, condition: toCondition(condition) },
-      })),
+    addCheck: (table, name, condition, options = {}) =>
+      step(() => {
+        checkOptionNames(options, ['dialects'], 'addCheck()');
+        const check = { ...options, name: name ?? undefined, condition: toCondition(condition) };
+        return { kind: 'addConstraint', table: nameOf(table), constraint: { type: 'check', ...check } };
+      }),
     dropCheck: (table, which) => dropConstraint(table, 'check', which),
     createIndex: (table, index) =>
       step(() => ({ kind: 'createIndex', table: nameOf(table), index: describeIndex(index) })),
-    dropIndex: (table, name) => step(() => ({ kind: 'dropIndex', table: nameOf(table), name })),
+    dropIndex: (table, name, options = {}) =>
+      step(() => {
+        checkOptionNames(options, ['concurrently'], 'dropIndex()');
+        return { kind: 'dropIndex', table: nameOf(table), name, ...options };
+      }),
+    addExclusion: (table, exclusion) =>
+      step(() => ({ kind: 'createIndex', table: nameOf(table), index: describeIndex(exclusion, { exclusion: true }) })),
+    dropExclusion: (table, name) => step(() => ({ kind: 'dropIndex', table: nameOf(table), name, exclusion: true })),
 
     execute: (statement) =>
       inTurn(() => {

@@ -7,6 +7,7 @@ import {
   withEnums,
   type ColumnDescription,
   type ForeignKeyDescription,
+  type IndexDescription,
   type KeyDescription,
   type SchemaDescription,
   type SequenceDescription,
@@ -18,6 +19,14 @@ import { isIgnored } from '../diff/drift.js';
 import type { Project } from '../project.js';
 import { bindings, block, claim, Code, entry, list, member, names, optional, options, quoted } from './code.js';
 import { columnSource, dialectsSource, keyStyle } from './column.js';
+import {
+  dialectDetailsSource,
+  indexSource,
+  keyDetails,
+  primaryKeySource,
+  termsSource,
+  type ColumnReferences,
+} from './details.js';
 import { ExpressionWriter } from './expression.js';
 import { camelCase, pascalCase, reservedClasses, reservedKeys, singular } from './model-names.js';
 import { addRelationships, columnsThunk, isLinkTable, type Entity } from './model-relationships.js';
@@ -115,7 +124,8 @@ function declaration(
     name: nameOf(key, 'fkey'),
     onDelete: optional(key.onDelete),
     onUpdate: optional(key.onUpdate),
-    deferrable: optional(key.deferrable),
+    onDeleteColumns: optional(key.onDeleteColumns?.map(keyOf)),
+    ...keyDetails(key),
   });
   // SQLite lets a key refer to a table or a column that does not exist.
   const sound = table.foreignKeys.filter(
@@ -139,36 +149,27 @@ function declaration(
       options(settingsOf(reference)),
     ];
     const calls = [
-      unique && `.unique(${options({ name: nameOf(unique, 'key') }) ?? ''})`,
+      unique && `.unique(${options({ name: nameOf(unique, 'key'), ...keyDetails(unique, keyOf) }) ?? ''})`,
       target && `.references(${target.filter(Boolean).join(', ')})`,
     ];
     return entry(style.key, columnSource(code, column, style) + calls.join(''));
   });
 
   const expressions = new ExpressionWriter(code, (column) => member('c', keyOf(column.name)));
-  const indexes = table.indexes
-    .filter(({ using }) => using === undefined || using === 'fulltext')
-    .map((index) => {
-      const terms = index.parts.map(
-        ({ column, expression, descending }) =>
-          (column === undefined ? expressions.expression(expression!) : member('c', keyOf(column))) +
-          (descending ? '.desc()' : ''),
-      );
-      const simple = index.parts.every(({ column, descending }) => column !== undefined && !descending);
-      return options({
-        name: quoted(index.name),
-        columns: simple
-          ? names(index.parts.map(({ column }) => keyOf(column!)))
-          : `(${index.parts.some(({ column }) => column) ? 'c' : ''}) => ${list(terms)}`,
-        unique: optional(index.unique),
-        where: index.where && expressions.expression(index.where),
-        fullText: index.using && 'true',
-      });
-    });
+  const references: ColumnReferences = {
+    keyOf,
+    operand: (column) => member('c', keyOf(column)),
+    expression: (expression) => expressions.expression(expression),
+  };
+  const writeIndex = (index: IndexDescription): string => {
+    const { source, usesColumns } = termsSource(index, references);
+    return indexSource(index, usesColumns ? `(c) => ${source}` : source, references);
+  };
   const some = (items: readonly (string | undefined)[]): string | false => items.length > 0 && list(items as string[]);
   const settings = options({
     schema: optional(table.schema),
     primaryKey: table.primaryKey && table.primaryKey.columns.length > 1 && names(table.primaryKey.columns.map(keyOf)),
+    primaryKeyOptions: primaryKeySource(table.primaryKey, keyOf),
     foreignKeys: some(
       [...foreignKeys].map((key) =>
         options({
@@ -179,14 +180,22 @@ function declaration(
       ),
     ),
     unique: some(
-      [...uniques].map((key) => options({ name: nameOf(key, 'key'), columns: names(key.columns.map(keyOf)) })),
+      [...uniques].map((key) =>
+        options({ name: nameOf(key, 'key'), columns: names(key.columns.map(keyOf)), ...keyDetails(key, keyOf) }),
+      ),
     ),
     checks: some(
       table.checks.map((check) =>
-        options({ name: optional(check.name), condition: expressions.expression(check.condition) }),
+        options({
+          name: optional(check.name),
+          condition: expressions.expression(check.condition),
+          dialects: dialectDetailsSource(check),
+        }),
       ),
     ),
-    indexes: some(indexes),
+    indexes: some(table.indexes.filter(({ exclusion }) => !exclusion).map(writeIndex)),
+    exclusions: some(table.indexes.filter(({ exclusion }) => exclusion).map(writeIndex)),
+    comment: optional(table.comment),
     dialects: dialectsSource(table),
   });
   const call = code.call(

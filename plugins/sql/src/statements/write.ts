@@ -1,3 +1,4 @@
+import { AludelError } from '@aludel/kernel';
 import { describeValue, invalidArgument, isPlainObject } from '../arguments.js';
 import { boundValue, toOperand } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
@@ -58,9 +59,14 @@ export function withReturning(statement: Write, selection: unknown): never {
 
 /** An expression, or a value checked against the column and bound. */
 export function toStored(column: Column, value: unknown): Expression {
+  if (column.computed) throw computedError(column);
   if (isNodeLike(value)) return toOperand(value, column);
   assertValue(column, value);
   return boundValue(value, column.type);
+}
+
+export function computedError({ source, key }: Column): AludelError {
+  return new AludelError('READ_ONLY', `${source.name}.${key} is computed by the database. Do not write it.`);
 }
 
 export function checkRecord(values: unknown, what: string): Record<string, unknown> {

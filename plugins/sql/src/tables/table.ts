@@ -11,8 +11,10 @@ import {
   columnByKey,
   listOption,
   readChecks,
+  readComment,
   readForeignKeys,
   readIndexes,
+  readPrimaryKeyOptions,
   readUniques,
   tableOptionNames,
   type CheckConstraint,
@@ -21,6 +23,7 @@ import {
   type TableOptions,
   type UniqueConstraint,
 } from './constraints.js';
+import type { KeyOptions } from './details.js';
 import { resolveForeignKey, type DeclaredForeignKey, type ForeignKey } from './foreign-key.js';
 import { columnsByKey, Source } from './source.js';
 
@@ -44,6 +47,10 @@ export class Table<Name extends string = string, out B = Builders> extends Sourc
   readonly c: { readonly [K in keyof B]: ColumnOf<B[K], Name> };
   /** Its primary key. */
   readonly primaryKey: readonly Column[];
+  /** The name and the details of its primary key. */
+  readonly primaryKeyOptions: KeyOptions;
+  /** The comment that the database keeps on it. */
+  readonly comment: string | undefined;
   /** Its unique constraints. */
   readonly uniqueConstraints: readonly UniqueConstraint[] = [];
   /** Its check constraints. */
@@ -90,6 +97,12 @@ export class Table<Name extends string = string, out B = Builders> extends Sourc
       this.append(key, { ...spec, primaryKey, generated });
     }
     this.primaryKey = keys.map((key) => columnByKey(self, key));
+    this.primaryKeyOptions = readPrimaryKeyOptions(
+      self,
+      options,
+      specs.map(([, spec]) => spec),
+    );
+    this.comment = readComment(self, options);
     this.#declaredKeys.push(...readForeignKeys(self, options));
     this.uniqueConstraints = [...this.uniqueConstraints, ...readUniques(self, options)];
     this.checks = readChecks(self, options);
@@ -133,7 +146,8 @@ export class Table<Name extends string = string, out B = Builders> extends Sourc
     const column = new Column(this, this.#columns.length, { ...spec, key, name, nullable });
     this.#columns.push(column);
     (this.c as Record<string, Column>)[key] = column;
-    if (unique) (this.uniqueConstraints as UniqueConstraint[]).push({ name: unique.name, columns: [column] });
+    if (unique)
+      (this.uniqueConstraints as UniqueConstraint[]).push({ ...unique, name: unique.name, columns: [column] });
     if (index) {
       const terms = [toOrdering(column)];
       (this.indexes as TableIndex[]).push({
