@@ -44,7 +44,8 @@ if (!(rounds >= 1 && budgetMs >= 0)) throw new Error('--rounds must be at least 
 async function spawn(name, db, url) {
   const child = fork(here('worker.js'), [name, db], {
     execArgv: ['--expose-gc'],
-    env: { ...process.env, TZ: 'UTC', NODE_ENV: 'production', PEER_URL: url },
+    // Aludel tries TLS on PostgreSQL unless told not to, and the other contenders do not.
+    env: { ...process.env, TZ: 'UTC', NODE_ENV: 'production', PEER_URL: url, PGSSLMODE: 'disable' },
   });
   const exited = once(child, 'exit');
   const reply = () =>

@@ -108,7 +108,7 @@ for (const [name, start] of [
     `${name}: a crash of the server loses only what was not committed, and the pool recovers`,
     async (t) => {
       const server = await start();
-      const db = createDatabase(shop(server.dialect({ url: server.url, pool: { max: 3 } })));
+      const db = createDatabase(shop(server.dialect({ url: server.url, pool: { max: 3, retryConnect: false } })));
       t.teardown(() => db.close());
       await db.schema.createAll();
       await restock(db);

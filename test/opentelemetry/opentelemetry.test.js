@@ -39,6 +39,11 @@ async function observed(open, { parameters, preset = config(), ...dialectOptions
   return { db, spans, paths: () => spans().map(pathOf), metric, tracer: tracerProvider.getTracer('application') };
 }
 
+async function systemOf(name, db) {
+  if (name !== 'mysql') return name === 'postgres' ? 'postgresql' : name;
+  return /mariadb/i.test((await db.execute(sql`select version() as v`)).rows[0].v) ? 'mariadb' : 'mysql';
+}
+
 const inSpan = (tracer, name, work) => tracer.startActiveSpan(name, (span) => work().finally(() => span.end()));
 const recorded = (spans) =>
   JSON.stringify(spans.map(({ name, attributes, status, events }) => [name, attributes, status, events]));
@@ -53,7 +58,7 @@ testEachDialect(
     const [written, failed, raw] = spans();
     t.like(written, { name: 'INSERT notes', kind: SpanKind.CLIENT, status: { code: SpanStatusCode.UNSET } });
     t.like(written.attributes, {
-      'db.system.name': name === 'postgres' ? 'postgresql' : name,
+      'db.system.name': await systemOf(name, db),
       'db.operation.name': 'INSERT',
       'db.collection.name': 'notes',
     });

@@ -7,11 +7,13 @@ import { BY_PRIMARY_KEY } from './batch.js';
 import { MysqlCursor } from './driver-cursor.js';
 import { preferDates } from './driver-dates.js';
 import { ParameterKinds, withRoomFor } from './driver-parameters.js';
+import { checkPacketSize } from './driver-size.js';
 
 const SERVER_STATUS_IN_TRANS = 1;
 // The server has lost a statement, finds it outdated, or holds as many as it allows for all its clients together.
 const NEEDS_FRESH_STATEMENTS = [1243, 1615, 1461];
 const NO_SUCH_INDEX = 1176;
+const PACKET_TOO_LARGE = 1153;
 const GOODBYE_TIMEOUT = 500;
 
 // A prepared statement costs the server memory for each of its values, so few long ones are kept.
@@ -28,6 +30,8 @@ type Answer = (error: (Error & { errno?: number }) | null, result: unknown, fiel
 export class MysqlConnection implements DriverConnection {
   broken = false;
   inTransaction = false;
+  /** The server's `max_allowed_packet`, once it is known. */
+  maxPacket = Infinity;
   readonly #client: Connection;
   readonly #connectAgain: () => Promise<MysqlConnection>;
   readonly #short: StatementCache<Prepared>;
@@ -50,6 +54,7 @@ export class MysqlConnection implements DriverConnection {
     if (request.control?.kind === 'begin') this.#begin.push(request.sql);
     else if (request.control?.kind === 'commit' || request.control?.kind === 'rollback') this.#begin = [];
     return new Promise((resolve, reject) => {
+      checkPacketSize(request.sql, request.params, this.maxPacket);
       this.#onBreak = reject;
       this.#send(request, resolve, reject, true);
     });
@@ -77,6 +82,8 @@ export class MysqlConnection implements DriverConnection {
       }
       this.#onBreak = undefined;
       if (prepares) this.#keep(sql, params);
+      // The server hangs up after this error.
+      if (error?.errno === PACKET_TOO_LARGE) this.broken = true;
       if (error) reject(error);
       else if (Array.isArray(result)) resolve(rowsResult(result, fields as FieldPacket[], compiled));
       else resolve(this.#written(result as ResultSetHeader, request));
@@ -116,6 +123,7 @@ export class MysqlConnection implements DriverConnection {
   openCursor(request: ExecuteRequest): DriverCursor | undefined {
     const { params, compiled, transaction, connection, chunkSize } = request;
     if (!compiled?.readOnly && !/^[\s(]*select\b/i.test(request.sql)) return undefined;
+    checkPacketSize(request.sql, params, this.maxPacket);
     const sql = this.#textFor(request);
     const query = this.#client.execute(sql, params as string[]);
     preferDates(query, compiled);

@@ -1,72 +1,92 @@
 import {
+  HostList,
+  resolvePassword,
   standardTransactionSql,
   statementCacheSize,
   type Driver,
   type DriverContext,
+  type ServerAddress,
   type TransactionStep,
 } from '@aludel/plugin-engine/extend';
 import { capabilitiesOf } from './capabilities.js';
 import type { ServerHabits } from './codecs.js';
 import { MysqlConnection } from './driver-connection.js';
-import { diagnose } from './errors.js';
+import { SessionSetUp } from './driver-set-up.js';
+import { diagnose, WRONG_ROLE } from './errors.js';
 import { TELLTALE_NUMBER } from './json-numbers.js';
 import type { MysqlOptions } from './options.js';
 import { readSettings, type Settings } from './url.js';
-
-const SET_UP = [
-  "SET time_zone = '+00:00', autocommit = 1, sql_auto_is_null = 0",
-  // Values that would be cut are refused, and a key of 0 is stored, not generated. Literals in DDL escape backslashes.
-  ", sql_mode = CONCAT_WS(',', NULLIF(REPLACE(@@sql_mode, 'NO_BACKSLASH_ESCAPES', ''), ''), 'STRICT_ALL_TABLES', 'NO_AUTO_VALUE_ON_ZERO')",
-  // Bound text is compared exactly, as in UNION and DISTINCT.
-  '/*!80017 , collation_connection = utf8mb4_0900_bin */',
-  '/*M! , collation_connection = utf8mb4_nopad_bin */',
-  // The reader of a stream may be slow.
-  ', net_write_timeout = 3600',
-  // ORDER BY ignores the rest of a text. Much more than this would overflow the default sort buffer.
-  ', max_sort_length = CAST(GREATEST(@@max_sort_length, 8192) AS UNSIGNED)',
-  // MySQL sorts whole JSON values and texts, and fails if one does not fit. It takes this memory only as it needs it.
-  '/*!80012 , sort_buffer_size = CAST(GREATEST(@@sort_buffer_size, 16777216) AS UNSIGNED) */',
-  // MySQL 8.4 would keep rows that an INTERSECT in a subquery should drop.
-  "/*!80200 , optimizer_switch = 'hash_set_operations=off' */",
-  // MariaDB would end a recursive query after 1,000 rounds without an error.
-  '/*M!100202 , max_recursive_iterations = 4294967295 */',
-  '/*!80003 , cte_max_recursion_depth = 4294967295 */',
-].join(' ');
 
 const ABOUT_SERVER = `SELECT VERSION(), @@max_allowed_packet, JSON_EXTRACT('[${TELLTALE_NUMBER}]', '$[0]')`;
 
 export function mysqlDriver(options: MysqlOptions, { learn }: DriverContext, habits: ServerHabits): Driver {
   const settings = readSettings(options);
-  const { host, socketPath, port, database } = settings.client;
-  const open = (): Promise<MysqlConnection> =>
-    connect(settings.client, statementCacheSize(options), open).catch((error: NodeJS.ErrnoException) => {
-      if (!settings.tlsIsOptional || error.code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error;
-      return connect({ ...settings.client, ssl: undefined }, statementCacheSize(options), open);
-    });
+  const { client, addresses, balance } = settings;
+  const hosts = new HostList(addresses, { balance });
+  const setUps = new Map<ServerAddress, SessionSetUp>();
+  let { system } = settings;
   let known = false;
+
+  const open = (address: ServerAddress, signal?: AbortSignal): Promise<MysqlConnection> => {
+    const config = { ...client, ...address };
+    // A statement can be cancelled only on its own server.
+    const context = { cacheSize: statementCacheSize(options), connectAgain: () => open(address), signal };
+    return connect(config, context).catch((error: NodeJS.ErrnoException) => {
+      if (!settings.tlsIsOptional || error.code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error;
+      return connect({ ...config, ssl: undefined }, context);
+    });
+  };
+
+  const prepare = async (connection: MysqlConnection, address: ServerAddress): Promise<void> => {
+    if (addresses.length > 1) await checkWritable(connection);
+    const setUp = setUps.get(address) ?? new SessionSetUp();
+    setUps.set(address, setUp);
+    await setUp.run(connection);
+    const { rows } = await connection.query({ sql: ABOUT_SERVER, params: [] });
+    const [version, maxPacket, number] = rows[0]!;
+    connection.maxPacket = Number(maxPacket);
+    if (known) return;
+    system = /mariadb/i.test(String(version)) ? 'mariadb' : 'mysql';
+    habits.roundsJsonNumbers ||= Number(number) !== TELLTALE_NUMBER;
+    const capabilities = capabilitiesOf(system);
+    habits.binaryJson = capabilities.binaryJson!;
+    learn({ ...capabilities, maxStatementBytes: Math.min(capabilities.maxStatementBytes, Number(maxPacket) / 2) });
+    known = true;
+  };
+
   return {
-    target: { system: 'mysql', host: socketPath ?? host, port, database },
+    get target() {
+      const { host, port } = hosts.current;
+      return { system, host: client.socketPath ?? host, port, database: client.database };
+    },
+    poolDefaults: settings.pool,
+    pingSql: 'SELECT 1',
     diagnose,
     transactionSql,
-    async connect() {
-      const connection = await open();
-      try {
-        await connection.query({ sql: SET_UP, params: [] });
-        if (known) return connection;
-        const { rows } = await connection.query({ sql: ABOUT_SERVER, params: [] });
-        const [version, maxPacket, number] = rows[0]!;
-        habits.roundsJsonNumbers ||= Number(number) !== TELLTALE_NUMBER;
-        const capabilities = capabilitiesOf(/mariadb/i.test(String(version)) ? 'mariadb' : 'mysql');
-        habits.binaryJson = capabilities.binaryJson!;
-        learn({ ...capabilities, maxStatementBytes: Math.min(capabilities.maxStatementBytes, Number(maxPacket) / 2) });
-        known = true;
-        return connection;
-      } catch (error) {
-        await connection.close();
-        throw error;
-      }
-    },
+    connect: (signal) =>
+      hosts.connect(async (address) => {
+        const connection = await open(address, signal);
+        try {
+          await prepare(connection, address);
+          return connection;
+        } catch (error) {
+          await connection.close();
+          throw error;
+        }
+      }, signal),
   };
+}
+
+/** A node of a Galera cluster that is cut off from the others lets clients in, and then refuses their statements. */
+async function checkWritable(connection: MysqlConnection): Promise<void> {
+  const read = async (sql: string): Promise<Map<unknown, unknown>> =>
+    new Map((await connection.query({ sql, params: [] })).rows as [unknown, unknown][]);
+  const variables = await read("SHOW VARIABLES WHERE Variable_name IN ('read_only', 'innodb_read_only', 'wsrep_on')");
+  const isOn = (name: string): boolean => (variables.get(name) ?? 'OFF') !== 'OFF';
+  const cutOff = isOn('wsrep_on') && (await read("SHOW STATUS LIKE 'wsrep_ready'")).get('wsrep_ready') !== 'ON';
+  if (cutOff || isOn('read_only') || isOn('innodb_read_only')) {
+    throw Object.assign(new Error('the server takes no writes'), { code: WRONG_ROLE });
+  }
 }
 
 function transactionSql(step: TransactionStep): readonly string[] {
@@ -75,15 +95,22 @@ function transactionSql(step: TransactionStep): readonly string[] {
   return step.isolation ? [`SET TRANSACTION ISOLATION LEVEL ${step.isolation.toUpperCase()}`, begin] : [begin];
 }
 
+interface ConnectContext {
+  readonly cacheSize: number;
+  readonly connectAgain: () => Promise<MysqlConnection>;
+  readonly signal: AbortSignal | undefined;
+}
+
 async function connect(
   { password, ...config }: Settings['client'],
-  cacheSize: number,
-  connectAgain: () => Promise<MysqlConnection>,
+  { cacheSize, connectAgain, signal }: ConnectContext,
 ): Promise<MysqlConnection> {
   const { createConnection } = (await import('mysql2')).default;
+  const secret = await resolvePassword(password, config.connectTimeout ?? 0, signal);
+  signal?.throwIfAborted();
   const client = createConnection({
     ...config,
-    password: typeof password === 'function' ? await password() : password,
+    password: secret,
     rowsAsArray: true,
     supportBigNumbers: true,
     jsonStrings: true,
@@ -100,7 +127,10 @@ async function connect(
   }
   const connection = new MysqlConnection(client, cacheSize, connectAgain);
   try {
-    await new Promise<void>((resolve, reject) => client.connect((error) => (error ? reject(error) : resolve())));
+    await new Promise<void>((resolve, reject) => {
+      signal?.addEventListener('abort', () => reject(signal.reason), { once: true });
+      client.connect((error) => (error ? reject(error) : resolve()));
+    });
     return connection;
   } catch (error) {
     connection.broken = true;

@@ -14,6 +14,7 @@ const DDL = new RegExp(
   'i',
 );
 const CONTROL = new RegExp(`${LEAD}(?:SET\\s+TRANSACTION|SAVEPOINT|COMMIT|ROLLBACK)\\b`, 'i');
+const CANCELLED = 1013;
 const ROWS_OF_A_FETCH = 1000;
 const NOTHING: ExecuteResult = { rows: [], rowCount: 0 };
 
@@ -28,6 +29,7 @@ export class OracleConnection implements DriverConnection {
   readonly #options: OracleDB.ExecuteOptions;
   #lost = false;
   #closed = false;
+  #committing = false;
   #interrupt: ((error: Error) => void) | undefined;
 
   constructor(oracledb: Oracledb, connection: OracleDB.Connection, names: Names) {
@@ -80,8 +82,9 @@ export class OracleConnection implements DriverConnection {
     });
   }
 
-  cancel(): Promise<void> {
-    return this.#connection.break();
+  /** A commit is left alone: its answer is needed. */
+  async cancel(): Promise<void> {
+    if (!this.#committing) await this.#connection.break();
   }
 
   async close(): Promise<void> {
@@ -117,14 +120,30 @@ export class OracleConnection implements DriverConnection {
     const connection = this.#connection;
     try {
       // A query commits after its last row: FOR UPDATE cannot be fetched from once its locks are gone.
-      const result = await this.#execute(request, !QUERY.test(request.sql));
-      if (connection.transactionInProgress) await connection.commit();
+      // A write that may be cancelled commits apart too, so that "cancelled" always means "not written".
+      const autoCommit = !QUERY.test(request.sql) && (request.signal ?? request.timeout) === undefined;
+      const result = await this.#execute(request, autoCommit);
+      const wrote = !autoCommit && !QUERY.test(request.sql);
+      if (wrote || connection.transactionInProgress) await this.#commit();
       return result;
     } catch (error) {
       // The rows before the one that failed in executeMany would be committed with the next statement.
       if (!isLost(error) && !this.broken && connection.transactionInProgress)
         await connection.rollback().catch(() => (this.#lost = true));
       throw error;
+    }
+  }
+
+  async #commit(): Promise<void> {
+    this.#committing = true;
+    try {
+      await this.#connection.commit();
+    } catch (error) {
+      // A break that was meant for the statement has come late, so whether this has committed is unknown.
+      this.#lost ||= (error as { errorNum?: number }).errorNum === CANCELLED;
+      throw error;
+    } finally {
+      this.#committing = false;
     }
   }
 

@@ -1,5 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import {
+  resolvePassword,
   standardTransactionSql,
   statementCacheSize,
   type Driver,
@@ -18,6 +19,7 @@ export const SESSION_SETTINGS =
   `ALTER SESSION SET TIME_ZONE = '+00:00' NLS_NUMERIC_CHARACTERS = '.,' NLS_CALENDAR = 'GREGORIAN' ` +
   `NLS_SORT = 'BINARY' NLS_COMP = 'BINARY' NLS_DATE_FORMAT = ${DATE_FORMAT} NLS_TIMESTAMP_FORMAT = ${TIMESTAMP_FORMAT}`;
 
+const PASSWORD_SECONDS = 10;
 const LENGTH_TOO_GREAT = 910;
 const CHARACTER_SET = `SELECT value FROM nls_database_parameters WHERE parameter = 'NLS_CHARACTERSET'`;
 
@@ -29,11 +31,12 @@ export function oracleDriver(options: OracleOptions, context: DriverContext): Dr
     target,
     transactionSql,
     diagnose: (error) => diagnose(error, names),
-    async connect() {
+    pingSql: 'SELECT 1 FROM DUAL',
+    async connect(signal) {
       const oracledb = (await import('oracledb')).default;
       const opened = await oracledb.getConnection({
         ...attributes,
-        password: typeof password === 'function' ? await password() : password,
+        password: await resolvePassword(password, (attributes.connectTimeout ?? PASSWORD_SECONDS) * 1000, signal),
         privilege: asSysdba ? oracledb.SYSDBA : undefined,
         stmtCacheSize: cacheSize(options),
       });

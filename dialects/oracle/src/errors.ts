@@ -20,6 +20,7 @@ const KINDS: Readonly<Record<number, Diagnosis['kind']>> = {
   54: 'lock timeout',
   4021: 'lock timeout',
   30006: 'lock timeout',
+  16000: 'read only',
   40: 'statement timeout',
   1013: 'statement timeout',
 };
@@ -28,6 +29,9 @@ const KINDS: Readonly<Record<number, Diagnosis['kind']>> = {
 const ROLLED_BACK = 2091;
 // The driver gives the first of these to every ORA error that ends a session.
 const LOST = /^NJS-(?:500|003|501|521)$/;
+
+// The instance is starting or stopping, or the listener has no free handler or cannot be reached.
+const TRANSIENT = /^(?:ORA-0(?:1033|1089)|ORA-125(?:16|19|20|28)|NJS-503)$/;
 
 const ADVICE: Readonly<Record<number, string>> = {
   22835: 'Oracle sorts and groups a text() or blob() only up to 4,000 or 2,000 bytes. Leave that column out.',
@@ -39,6 +43,12 @@ export function isLost(error: unknown): boolean {
 }
 
 export function diagnose(error: unknown, names: Names): Diagnosis {
+  const { errorNum, code = '' } = (error ?? {}) as { errorNum?: number; code?: string };
+  const nativeStatus = errorNum ? `ORA-${String(errorNum).padStart(5, '0')}` : undefined;
+  return { ...classify(error, names), nativeStatus, transient: TRANSIENT.test(nativeStatus ?? code) };
+}
+
+function classify(error: unknown, names: Names): Diagnosis {
   const { errorNum, code, message = '' } = (error ?? {}) as { errorNum?: number; code?: string; message?: string };
   // From version 23, further lines list the row's values.
   const lines = message.split('\n').filter((line) => !/^(?:Help: |ORA-03301)/.test(line));

@@ -25,6 +25,11 @@ export class PostgresConnection implements DriverConnection {
     if (cacheSize > 0) this.#statements = new StatementCache(cacheSize, ({ name }) => this.#toClose.push(name));
     client.on('error', () => (this.broken = true));
     client.on('end', () => (this.broken = true));
+    // A COMMIT that is cancelled while it waits for a synchronous replica answers with success, and a failover may
+    // then lose it. Failing the connection makes its outcome unknown, which is the truth.
+    client.on('notice', ({ routine, message }) => {
+      if (routine === 'SyncRepWaitForLSN') client.connection.emit('error', new Error(message));
+    });
   }
 
   get inTransaction(): boolean {

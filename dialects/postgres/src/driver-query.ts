@@ -2,6 +2,10 @@ import type { ExecuteResult } from '@aludel/kernel';
 import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/extend';
 import type { Connection, FieldDef } from 'pg';
 import { parserOf, toWire, type Parser } from './driver-values.js';
+import { TOO_LARGE } from './errors.js';
+
+/** The server hangs up on a longer message. */
+const LONGEST_MESSAGE = 2 ** 30 - 2;
 
 /** A statement as the server knows it. The unnamed one lasts for one use. */
 export interface Prepared {
@@ -35,6 +39,7 @@ export class WireQuery {
   constructor(sql: string, params: readonly unknown[], prepared: Prepared, toClose: string[], settlement: Settlement) {
     this.#sql = sql;
     this.#values = params.map(toWire);
+    checkSize(this.#values as WireValue[]);
     this.#prepared = prepared;
     this.#toClose = toClose;
     this.#settlement = settlement;
@@ -94,6 +99,18 @@ export class WireQuery {
   handleCopyData(): void {}
 
   handleEmptyQuery(): void {}
+}
+
+type WireValue = string | Uint8Array | null;
+
+function checkSize(values: readonly WireValue[]): void {
+  let length = 0;
+  for (const value of values) length += value === null ? 0 : value.length;
+  // A UTF-16 unit takes at most three bytes, so a statement of the usual size needs no exact count.
+  if (length < LONGEST_MESSAGE / 4) return;
+  const bytes = values.reduce((sum, value) => sum + 6 + Buffer.byteLength(value ?? ''), 100);
+  if (bytes <= LONGEST_MESSAGE) return;
+  throw Object.assign(new Error(`its values have ${bytes} bytes, and the server takes 1 GB`), { code: TOO_LARGE });
 }
 
 keepSpecimens(new WireQuery('', [], UNUSED, [], UNUSED));

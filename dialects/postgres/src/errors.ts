@@ -1,6 +1,13 @@
 import type { Diagnosis } from '@aludel/plugin-engine/extend';
 import type { DatabaseError } from 'pg';
 
+/** The codes of errors that the driver raises itself. */
+export const WRONG_ROLE = 'WRONG_ROLE';
+export const TOO_LARGE = 'TOO_LARGE';
+
+// The server is shutting down or starting up, or has too many clients.
+const TRANSIENT = ['57P01', '57P02', '57P03', '53300', WRONG_ROLE];
+
 const KINDS: Readonly<Record<string, Diagnosis['kind']>> = {
   '23505': 'unique',
   '23503': 'foreign key',
@@ -11,13 +18,23 @@ const KINDS: Readonly<Record<string, Diagnosis['kind']>> = {
   '40001': 'serialization',
   '55P03': 'lock timeout',
   '57014': 'statement timeout',
+  '25006': 'read only',
   '25P03': 'connection',
   '25P04': 'connection',
 };
 
 export function diagnose(error: unknown): Diagnosis {
-  const { code, severity, constraint, table, column } = (error ?? {}) as Partial<DatabaseError>;
+  const { code, message, severity, constraint, table, column } = (error ?? {}) as Partial<DatabaseError>;
+  if (code === TOO_LARGE) return { kind: 'too large' };
+  const transient = TRANSIENT.includes(code ?? '') || message === 'Connection terminated unexpectedly';
   // 08P01 is also what a statement with too many values gets.
   const lost = severity === 'FATAL' || severity === 'PANIC' || /^(57P|08(?!P01))/.test(code ?? '');
-  return { kind: lost ? 'connection' : (KINDS[code ?? ''] ?? 'other'), nativeCode: code, constraint, table, column };
+  return {
+    kind: lost ? 'connection' : (KINDS[code ?? ''] ?? 'other'),
+    nativeCode: code,
+    constraint,
+    table,
+    column,
+    ...(transient && { transient }),
+  };
 }

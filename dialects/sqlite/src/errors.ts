@@ -12,9 +12,12 @@ export function diagnose(error: unknown): Diagnosis {
       return { kind: 'not null', nativeCode, ...namesIn(subject) };
     case 'SQLITE_CONSTRAINT_CHECK':
       return { kind: 'check', nativeCode, constraint: subject };
+    case 'SQLITE_TOOBIG':
+      return { kind: 'too large', nativeCode };
     case 'SQLITE_BUSY_SNAPSHOT':
       return { kind: 'serialization', nativeCode };
   }
+  if (error instanceof RangeError && message.endsWith('is too big')) return { kind: 'too large' };
   // ON DELETE RESTRICT has the code of a trigger.
   if (message === 'FOREIGN KEY constraint failed') return { kind: 'foreign key', nativeCode };
   if (!isBusy(error)) return { kind: 'other', nativeCode: nativeCode || undefined };

@@ -30,6 +30,11 @@ export interface BeginOptions extends Pick<ExecuteOptions, 'signal' | 'timeout'>
   readonly context?: object | undefined;
   /** What the report of a leak names, from `captureOrigin`. The caller of `begin` by default. */
   readonly origin?: CallOrigin | undefined;
+  /**
+   * Read before each step. While it has `callLimits`, these also limit the wait for the connection, BEGIN and each
+   * statement. Unlike `signal`, they end with the call that set them.
+   */
+  readonly holder?: { readonly callLimits: Pick<ExecuteOptions, 'signal' | 'timeout'> | undefined } | undefined;
 }
 
 /**

@@ -1,4 +1,5 @@
 import type { ExecuteRequest, ExecuteResult } from '@aludel/kernel';
+import type { PoolOptions } from './options.js';
 
 /** The isolation levels. A database that lacks one refuses it, or gives a stricter one. */
 export type Isolation = 'read uncommitted' | 'read committed' | 'repeatable read' | 'serializable' | 'snapshot';
@@ -22,9 +23,13 @@ export interface Diagnosis {
     | 'lock timeout'
     | 'statement timeout'
     | 'connection'
+    | 'read only'
+    | 'too large'
     | 'other';
   /** The database's or the driver's own code. */
   readonly nativeCode?: string | number | undefined;
+  /** That code as the database prints it, if this differs. */
+  readonly nativeStatus?: string | undefined;
   /** The constraint that was broken, if the error names it. */
   readonly constraint?: string | undefined;
   /** The table concerned, if the error names it. */
@@ -35,6 +40,8 @@ export interface Diagnosis {
   readonly message?: string | undefined;
   /** The database has rolled back the whole transaction, with its savepoints. */
   readonly endsTransaction?: boolean;
+  /** For a failed connect: it may succeed soon, as when the server is starting. The engine knows the socket's errors. */
+  readonly transient?: boolean | undefined;
 }
 
 /** The rows of one statement, read piece by piece. */
@@ -82,8 +89,12 @@ export interface Driver {
   };
   /** The data lives in the connection: the pool has just one, and keeps it until the end. */
   readonly singleConnection?: boolean;
-  /** The client library is best imported here, on first use. */
-  connect(): Promise<DriverConnection>;
+  /** What the URL says of the pool. The `pool` option wins over it. */
+  readonly poolDefaults?: PoolOptions | undefined;
+  /** A cheap statement, with which the pool checks a connection that has been idle. Without it, none is checked. */
+  readonly pingSql?: string | undefined;
+  /** The client library is best imported here, on first use. The signal fires when the connection is no longer wanted. */
+  connect(signal?: AbortSignal): Promise<DriverConnection>;
   /** The statements of a step, possibly none. {@link standardTransactionSql} by default. */
   transactionSql?(step: TransactionStep): readonly string[];
   /** Classifies what `connect`, `query` or a cursor threw. An `AludelError` is passed on without asking. */

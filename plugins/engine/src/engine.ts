@@ -4,13 +4,14 @@ import { createExecutor } from './connection/executor.js';
 import { Interruption } from './connection/interruption.js';
 import { Lease } from './connection/lease.js';
 import { captureOrigin } from './connection/origin.js';
-import { closedError, Pool } from './connection/pool.js';
+import { closedError } from './connection/pool-errors.js';
+import { Pool } from './connection/pool.js';
 import { LeasedConnection } from './connection/reserved.js';
 import type { BeginOptions, Engine, OpenTransaction, ReservedConnection, RunOptions } from './contract.js';
 import { inheritOptions, type Dialect } from './dialect.js';
 import { checkLimits, startTimer, type DialectOptions } from './options.js';
 import { BaseRunner } from './runner.js';
-import { checkBeginOptions } from './transaction/begin-options.js';
+import { checkBeginOptions, limitsNow } from './transaction/begin-options.js';
 import { inTransaction } from './transaction/managed.js';
 import { LeasedTransaction } from './transaction/open-transaction.js';
 import { retrying } from './transaction/retry.js';
@@ -82,7 +83,9 @@ export class PooledEngine extends BaseRunner implements Engine {
 
   openPool(options: DialectOptions): Pool {
     const merged = inheritOptions(this.#dialect, options);
-    const pool = new Pool(this.#dialect.driver(merged, { learn() {} }), merged.pool);
+    // Whoever routes to it has another server to turn to, and wants to hear of a failure at once.
+    const settings = { ...merged.pool, retryConnect: options.pool?.retryConnect ?? false };
+    const pool = new Pool(this.#dialect.driver(merged, { learn() {} }), settings);
     this.pools.push(pool);
     return pool;
   }
@@ -116,7 +119,9 @@ export class PooledEngine extends BaseRunner implements Engine {
     return inTransaction(await this.begin({ signal, timeout, context }), work);
   }
 
-  async #lease({ origin = captureOrigin(this.#lease), signal, timeout }: BeginOptions): Promise<Lease> {
+  async #lease(options: BeginOptions): Promise<Lease> {
+    const { origin = captureOrigin(this.#lease) } = options;
+    const { signal, timeout } = limitsNow(options);
     const interruption = Interruption.of({ signal, timeout: timeout ?? this.runtime.statementTimeout });
     try {
       const lease = new Lease(this.#primary, await this.#primary.acquire(interruption), origin);

@@ -6,6 +6,7 @@ export interface DatabaseErrorDetails {
   readonly cause?: unknown;
   readonly sql?: string | undefined;
   readonly nativeCode?: string | number | undefined;
+  readonly nativeStatus?: string | undefined;
   readonly constraint?: string | undefined;
   readonly table?: string | undefined;
   readonly column?: string | undefined;
@@ -18,10 +19,16 @@ export interface DatabaseErrorDetails {
  * if (error instanceof DatabaseError) console.error(error.nativeCode, error.sql);
  */
 export class DatabaseError extends AludelError {
+  static {
+    this.prototype.name = 'DatabaseError';
+  }
+
   /** The statement, with its placeholders. */
   declare readonly sql?: string;
   /** The database's own code, such as `'23505'` or `1062`. */
   declare readonly nativeCode?: string | number;
+  /** That code as the database prints it, where this differs, such as `'ORA-00001'`. */
+  declare readonly nativeStatus?: string;
   /** The constraint, where the database names it. */
   declare readonly constraint?: string;
   /** The table, where the database names it. */
@@ -41,7 +48,11 @@ export class DatabaseError extends AludelError {
  * @example
  * if (error instanceof UniqueViolationError) reply(409);
  */
-export class UniqueViolationError extends DatabaseError {}
+export class UniqueViolationError extends DatabaseError {
+  static {
+    this.prototype.name = 'UniqueViolationError';
+  }
+}
 
 /**
  * A row refers to one that does not exist, or is deleted while others refer to it.
@@ -49,7 +60,11 @@ export class UniqueViolationError extends DatabaseError {}
  * @example
  * if (error instanceof ForeignKeyViolationError) reply(409);
  */
-export class ForeignKeyViolationError extends DatabaseError {}
+export class ForeignKeyViolationError extends DatabaseError {
+  static {
+    this.prototype.name = 'ForeignKeyViolationError';
+  }
+}
 
 /**
  * A column that needs a value has none.
@@ -57,7 +72,11 @@ export class ForeignKeyViolationError extends DatabaseError {}
  * @example
  * if (error instanceof NotNullViolationError) console.log(error.column);
  */
-export class NotNullViolationError extends DatabaseError {}
+export class NotNullViolationError extends DatabaseError {
+  static {
+    this.prototype.name = 'NotNullViolationError';
+  }
+}
 
 /**
  * A row breaks a check constraint.
@@ -65,7 +84,11 @@ export class NotNullViolationError extends DatabaseError {}
  * @example
  * if (error instanceof CheckViolationError) console.log(error.constraint);
  */
-export class CheckViolationError extends DatabaseError {}
+export class CheckViolationError extends DatabaseError {
+  static {
+    this.prototype.name = 'CheckViolationError';
+  }
+}
 
 /**
  * The database ended this transaction to break a deadlock. Running it again is safe.
@@ -73,7 +96,11 @@ export class CheckViolationError extends DatabaseError {}
  * @example
  * await db.transaction(transfer, { retry: true }); // runs it again after one
  */
-export class DeadlockError extends DatabaseError {}
+export class DeadlockError extends DatabaseError {
+  static {
+    this.prototype.name = 'DeadlockError';
+  }
+}
 
 /**
  * The transaction conflicts with another at its isolation level. Running it again is safe.
@@ -81,7 +108,11 @@ export class DeadlockError extends DatabaseError {}
  * @example
  * await db.transaction(transfer, { isolation: 'serializable', retry: true }); // runs it again after one
  */
-export class SerializationError extends DatabaseError {}
+export class SerializationError extends DatabaseError {
+  static {
+    this.prototype.name = 'SerializationError';
+  }
+}
 
 /**
  * A lock was not granted in time, or at once under `nowait`.
@@ -89,7 +120,11 @@ export class SerializationError extends DatabaseError {}
  * @example
  * if (error instanceof LockTimeoutError) reply(423);
  */
-export class LockTimeoutError extends DatabaseError {}
+export class LockTimeoutError extends DatabaseError {
+  static {
+    this.prototype.name = 'LockTimeoutError';
+  }
+}
 
 /**
  * A statement was cancelled by its `signal` (code `CANCELLED`) or ran out of time (`STATEMENT_TIMEOUT`).
@@ -97,7 +132,11 @@ export class LockTimeoutError extends DatabaseError {}
  * @example
  * if (error instanceof CancelledError && error.code === 'STATEMENT_TIMEOUT') reply(504);
  */
-export class CancelledError extends DatabaseError {}
+export class CancelledError extends DatabaseError {
+  static {
+    this.prototype.name = 'CancelledError';
+  }
+}
 
 /**
  * The server cannot be reached, or the connection was lost.
@@ -105,7 +144,11 @@ export class CancelledError extends DatabaseError {}
  * @example
  * if (error instanceof ConnectionError) reply(503);
  */
-export class ConnectionError extends DatabaseError {}
+export class ConnectionError extends DatabaseError {
+  static {
+    this.prototype.name = 'ConnectionError';
+  }
+}
 
 /**
  * The connection was lost during a COMMIT, or during a write outside a transaction. The work is either wholly
@@ -114,7 +157,24 @@ export class ConnectionError extends DatabaseError {}
  * @example
  * if (error instanceof CommitUnknownError) await checkWhetherSaved();
  */
-export class CommitUnknownError extends ConnectionError {}
+export class CommitUnknownError extends ConnectionError {
+  static {
+    this.prototype.name = 'CommitUnknownError';
+  }
+}
+
+/**
+ * A write reached a server that is read-only, as after a failover. Nothing was written, and the pool has dropped its
+ * connections, so running the work again is safe.
+ *
+ * @example
+ * await db.transaction(transfer, { retry: true }); // runs it again after one, on a new connection
+ */
+export class ReadOnlyServerError extends DatabaseError {
+  static {
+    this.prototype.name = 'ReadOnlyServerError';
+  }
+}
 
 /**
  * No connection of the pool became free in time.
@@ -122,4 +182,8 @@ export class CommitUnknownError extends ConnectionError {}
  * @example
  * if (error instanceof PoolTimeoutError) reply(503);
  */
-export class PoolTimeoutError extends AludelError {}
+export class PoolTimeoutError extends AludelError {
+  static {
+    this.prototype.name = 'PoolTimeoutError';
+  }
+}

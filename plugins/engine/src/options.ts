@@ -16,6 +16,10 @@ export interface PoolOptions {
   readonly leakTimeout?: number;
   /** How long `db.close()` waits for work to finish before it ends the connections. 5,000 by default. */
   readonly closeTimeout?: number;
+  /** How long a connection may be idle before it is checked at its next use. 1,000 by default. */
+  readonly checkAfter?: number;
+  /** Whether a connect that fails for a passing reason is tried again while a caller waits. True by default. */
+  readonly retryConnect?: boolean;
 }
 
 /** What every dialect takes. */
@@ -40,6 +44,8 @@ const POOL_DEFAULTS: Required<PoolOptions> = {
   maxLifetime: 1_800_000,
   leakTimeout: 60_000,
   closeTimeout: 5_000,
+  checkAfter: 1_000,
+  retryConnect: true,
 };
 
 // A longer delay makes setTimeout fire at once.
@@ -82,11 +88,14 @@ export function checkDialectOptions({ pool, preparedStatements, statementTimeout
   checkDuration('statementTimeout', statementTimeout);
 }
 
-export function poolSettings(options: PoolOptions = {}): Required<PoolOptions> {
+export function poolSettings(options: PoolOptions = {}, defaults: PoolOptions = {}): Required<PoolOptions> {
   checkOptionNames(options, Object.keys(POOL_DEFAULTS), '"pool"');
-  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  const given = [...Object.entries(defaults), ...Object.entries(options)].filter(([, value]) => value !== undefined);
   const settings = { ...POOL_DEFAULTS, ...Object.fromEntries(given) };
-  const { min, max, ...times } = settings;
+  const { min, max, retryConnect, ...times } = settings;
+  if (typeof retryConnect !== 'boolean') {
+    throw new AludelError('INVALID_OPTION', '"pool.retryConnect" must be true or false.');
+  }
   checkCount('pool.max', max, 1);
   checkCount('pool.min', min, 0);
   if (min > max) throw new AludelError('INVALID_OPTION', '"pool.min" cannot be above "pool.max".');

@@ -11,11 +11,13 @@ import {
 import type { Templates } from './batch/template.js';
 import type { BatchWriter } from './batch/writer.js';
 import { bufferedCursor } from './connection/cursor.js';
+import { eitherSignal } from './connection/interruption.js';
 import type { BeginOptions, OpenTransaction, ReservedConnection, Runner, RunOptions } from './contract.js';
 import { decodeRows } from './decode.js';
 import { checkCount, checkLimits, checkOptionNames } from './options.js';
 import type { RowCursor } from './request.js';
 import type { QueryResult } from './statement-runner.js';
+import { limitsNow } from './transaction/begin-options.js';
 
 const EXECUTE_OPTIONS = ['params', 'signal', 'timeout', 'context'];
 const STREAM_OPTIONS = [...EXECUTE_OPTIONS, 'chunkSize'];
@@ -120,8 +122,9 @@ export abstract class BaseRunner implements Runner {
     connection: ReservedConnection | undefined,
   ): ExecuteRequest {
     const defaults = this.#defaults;
-    const signal = eitherSignal(options?.signal, defaults?.signal);
-    const timeout = options?.timeout ?? defaults?.timeout ?? this.runtime.statementTimeout;
+    const limits = defaults && limitsNow(defaults);
+    const signal = eitherSignal(options?.signal, limits?.signal);
+    const timeout = options?.timeout ?? limits?.timeout ?? this.runtime.statementTimeout;
     const context = options?.context ?? defaults?.context;
     return { sql, params, compiled, transaction, connection, chunkSize, signal, timeout, context };
   }
@@ -135,10 +138,6 @@ export abstract class BaseRunner implements Runner {
     // A plugin, such as a cache, may have answered with all the rows.
     return result.cursor ?? bufferedCursor(result, chunkSize);
   }
-}
-
-function eitherSignal(own: AbortSignal | undefined, outer: AbortSignal | undefined): AbortSignal | undefined {
-  return own && outer && own !== outer ? AbortSignal.any([own, outer]) : (own ?? outer);
 }
 
 function nodeOf(statement: unknown): Node {

@@ -56,6 +56,27 @@ export function parseServerUrl(url: unknown, schemes: readonly string[]): Server
   };
 }
 
+/** One server of several. */
+export type ServerAddress = Pick<ServerUrl, 'host' | 'port'>;
+
+const AUTHORITY = /^([a-z][a-z0-9+]*:\/\/(?:[^/?#]*@)?)([^/?#]*)(.*)$/is;
+
+/**
+ * As {@link parseServerUrl}, but commas may part several hosts, and JDBC's `jdbc:` may come first.
+ *
+ * @example
+ * parseClusterUrl('postgres://one,two:5433/shop', ['postgres']).addresses[1]; // { host: 'two', port: 5433 }
+ */
+export function parseClusterUrl(
+  url: unknown,
+  schemes: readonly string[],
+): ServerUrl & { readonly addresses: readonly ServerAddress[] } {
+  const text = typeof url === 'string' ? url.trim().replace(/^jdbc:/i, '') : '';
+  const [, before = text, hosts = '', after = ''] = AUTHORITY.exec(text) ?? [];
+  const urls = hosts.split(',').map((host) => parseServerUrl(before + host + after, schemes));
+  return { ...urls[0]!, addresses: urls.map(({ host, port }) => ({ host, port })) };
+}
+
 function splitOnce(text: string, separator: string): [string, string] {
   const at = text.indexOf(separator);
   return at < 0 ? [text, ''] : [text.slice(0, at), text.slice(at + 1)];

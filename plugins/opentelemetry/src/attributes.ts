@@ -42,7 +42,8 @@ export function queryAttributes({ sql, params }: ExecuteRequest, withParameters:
 export function errorAttributes(error: unknown): Attributes {
   return defined({
     'error.type': error instanceof AludelError ? error.code : error instanceof Error ? error.name : '_OTHER',
-    'db.response.status_code': error instanceof DatabaseError ? error.nativeCode?.toString() : undefined,
+    'db.response.status_code':
+      error instanceof DatabaseError ? (error.nativeStatus ?? error.nativeCode?.toString()) : undefined,
   });
 }
 

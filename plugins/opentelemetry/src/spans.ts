@@ -51,7 +51,10 @@ export class Spans {
     const span = this.#tracer.startSpan(name, { kind: SpanKind.CLIENT, attributes }, parent);
     const start = performance.now();
     const finish = (error: unknown, rows: number): void => {
-      const outcome = error === undefined ? operation : { ...operation, ...errorAttributes(error) };
+      // The first connection may have shown which server it is.
+      const server = serverAttributes(pool);
+      span.setAttributes(server);
+      const outcome = { ...operation, ...server, ...(error !== undefined && errorAttributes(error)) };
       this.#meters.record(pool, (performance.now() - start) / 1000, outcome, error);
       if (error === undefined && !control) span.setAttribute('db.response.returned_rows', rows);
       end(span, error);

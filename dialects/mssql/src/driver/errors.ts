@@ -1,6 +1,11 @@
 import type { Diagnosis } from '@aludel/plugin-engine/extend';
 
-type ServerError = Error & { readonly number?: number; readonly class?: number; readonly code?: string };
+type ServerError = Error & {
+  readonly number?: number;
+  readonly class?: number;
+  readonly code?: string;
+  readonly isTransient?: boolean;
+};
 
 const KINDS: Record<number, Diagnosis['kind']> = {
   515: 'not null',
@@ -9,6 +14,7 @@ const KINDS: Record<number, Diagnosis['kind']> = {
   1505: 'unique',
   2601: 'unique',
   2627: 'unique',
+  3906: 'read only',
   3960: 'serialization',
   3961: 'serialization',
   // Memory-optimized tables.
@@ -30,6 +36,8 @@ export function diagnose(error: unknown): Diagnosis {
   const all = (error instanceof AggregateError ? error.errors : [error ?? {}]) as ServerError[];
   const { number = 0, code, message = '' } = all[0] ?? ({} as ServerError);
   const nativeCode = number || code;
+  // The driver marks the logins that Azure refuses while it moves or wakes a database.
+  if (all.some(({ isTransient }) => isTransient)) return { kind: 'connection', nativeCode, transient: true };
   if (all.some((one) => (one.class ?? 0) >= FATAL || LOST.includes(one.code ?? '')))
     return { kind: 'connection', nativeCode };
   if (number === CONSTRAINT_CONFLICT) {

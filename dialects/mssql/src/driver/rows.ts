@@ -33,11 +33,17 @@ function timestampText(date: PreciseDate): string {
   return `${date.toISOString().slice(0, -1).replace('T', ' ')}${beyond}`.replace(/\.?0*$/, '');
 }
 
+/** The driver gives every BIGINT as text. As on the other servers, it stays text only where a number would round it. */
+function exactNumber(value: string | number): string | number {
+  return Number.isSafeInteger(Number(value)) ? Number(value) : value;
+}
+
 function converterFor(
   { colName, type, scale = 0 }: ColumnMetadata,
   column: ResultColumn | undefined,
 ): Convert | undefined {
   const wanted = column?.type;
+  if ((type.name === 'BigInt' || type.name === 'IntN') && (wanted?.name ?? 'unknown') === 'unknown') return exactNumber;
   if (/^(?:Decimal|Numeric)|Money/.test(type.name)) {
     return wanted?.name === 'float' ? undefined : decimalText(colName, type.name.includes('Money') ? 4 : scale);
   }

@@ -1,8 +1,9 @@
 import type { ExecuteRequest, ExecuteResult } from '@aludel/kernel';
 import type { DriverCursor } from '../driver.js';
 import type { RowCursor } from '../request.js';
-import { abortedError } from './interruption.js';
+import { abortedError, Interruption } from './interruption.js';
 import type { Lease } from './lease.js';
+import { despiteSignal } from './send.js';
 import { Spool } from './spool.js';
 
 /** Stands in where the driver has no cursor for a statement. */
@@ -16,6 +17,7 @@ export class LeasedCursor implements RowCursor {
   readonly #source: DriverCursor;
   readonly #lease: Lease;
   readonly #request: ExecuteRequest;
+  readonly #interruption: Interruption | undefined;
   #spool: Spool | undefined;
   #error: unknown;
   /** Runs once the connection is no longer needed. */
@@ -26,6 +28,9 @@ export class LeasedCursor implements RowCursor {
     this.#lease = lease;
     this.#request = request;
     lease.cursors.add(this);
+    // The reader may never come back, so the signal itself frees what the stream holds.
+    this.#interruption = Interruption.of({ signal: request.signal });
+    if (this.#interruption) this.#interruption.handler = (): void => void this.close().catch(() => {});
   }
 
   get columnNames(): readonly string[] | undefined {
@@ -51,6 +56,7 @@ export class LeasedCursor implements RowCursor {
 
   close(): Promise<void> {
     return this.#lease.inTurn(async () => {
+      this.#interruption?.stop();
       await this.#detach();
       await this.#spool?.close();
       this.#spool = undefined;
@@ -61,11 +67,21 @@ export class LeasedCursor implements RowCursor {
   async spill(): Promise<void> {
     const spool = (this.#spool = new Spool());
     try {
-      for (let rows; (rows = await this.#fetch()).length > 0;) await spool.write(rows);
+      for (let rows = await this.#fetch(); rows.length > 0; rows = await this.#fetch()) {
+        await spool.write(rows);
+        this.#lease.pool.spilledChunks++;
+      }
     } catch (error) {
       await this.abandon(error);
       throw error;
     }
+  }
+
+  /** Frees the connection for someone else. If that fails, it is the stream's reader who gets the error. */
+  makeWay(): Promise<void> {
+    return this.#lease.inTurn(async () => {
+      if (this.#attached) await this.spill().catch(() => {});
+    });
   }
 
   /** Ends the cursor, so that its reader gets the error and not a short result. Called in the connection's turn. */
@@ -89,7 +105,10 @@ export class LeasedCursor implements RowCursor {
   async #detach(complete = false): Promise<void> {
     if (!this.#lease.cursors.delete(this)) return;
     try {
-      await this.#lease.perform(() => this.#source.close(), { ...this.#request, signal: undefined });
+      const request = { ...this.#request, signal: undefined };
+      await despiteSignal(this.#lease, this.#request.signal, () =>
+        this.#lease.perform(() => this.#source.close(), request),
+      );
     } catch (error) {
       if (complete) throw error;
       this.#lease.onCursorFailure?.(error);

@@ -1,11 +1,11 @@
 import { AludelError, type ExecuteRequest, type ExecuteResult, type Executor } from '@aludel/kernel';
-import { standardTransactionSql } from '../transaction/standard-sql.js';
 import { LeasedCursor } from './cursor.js';
 import { Interruption } from './interruption.js';
 import { Lease } from './lease.js';
 import { captureOrigin } from './origin.js';
-import type { Pool, Slot } from './pool.js';
+import type { Pool } from './pool.js';
 import { ask, failure, send } from './send.js';
+import type { Slot } from './slot.js';
 
 /** The innermost executor of the execute hook: it finds the request a connection, and runs it there. */
 export function createExecutor(primary: Pool): Executor {
@@ -26,7 +26,7 @@ function runAtOnce(pool: Pool, slot: Slot, request: ExecuteRequest): Promise<Exe
   return answer.then(
     (result) => finish(pool, slot, result),
     (error: unknown) => {
-      const translated = failure(error, pool.driver, slot, request);
+      const translated = failure(error, pool, slot, request);
       pool.release(slot);
       throw translated;
     },
@@ -38,7 +38,7 @@ async function runWhenFree(pool: Pool, request: ExecuteRequest): Promise<Execute
   let slot: Slot | undefined;
   try {
     const { connection } = (slot = await pool.acquire(interruption));
-    return finish(pool, slot, await send(() => connection.query(request), pool.driver, slot, request, interruption));
+    return finish(pool, slot, await send(() => connection.query(request), pool, slot, request, interruption));
   } catch (error) {
     if (slot) pool.release(slot);
     throw error;
@@ -55,15 +55,9 @@ function finish(pool: Pool, slot: Slot, result: ExecuteResult): ExecuteResult | 
 
 /** The next statement may get another connection, and would commit by itself while its author trusts a ROLLBACK. */
 async function refuseStrayTransaction(pool: Pool, slot: Slot): Promise<never> {
-  const control = { kind: 'rollback' } as const;
-  try {
-    for (const sql of pool.driver.transactionSql?.(control) ?? standardTransactionSql(control)) {
-      await slot.connection.query({ sql, params: [], control });
-    }
-  } catch {
-    slot.retired = true;
-  }
-  pool.release(slot);
+  const lease = new Lease(pool, slot, captureOrigin());
+  await lease.forceRollback(undefined);
+  lease.release();
   throw new AludelError(
     'STRAY_TRANSACTION',
     'A statement began a transaction on a pooled connection, and was rolled back. Use db.transaction() instead.',
@@ -83,6 +77,10 @@ async function openCursor(pool: Pool, request: ExecuteRequest): Promise<ExecuteR
     cursor.onDetached = (): void => lease.release();
     // The reader's own statements could otherwise never run.
     if (pool.settings.max === 1 || cursor.blocks === 'database') await cursor.spill();
+    else if (!lease.released) {
+      slot.spill = cursor.makeWay.bind(cursor);
+      pool.makeRoom();
+    }
     return result;
   } catch (error) {
     await cursor?.close();

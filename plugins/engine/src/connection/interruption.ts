@@ -9,7 +9,15 @@ export function abortedError(signal: AbortSignal, sql?: string): CancelledError 
   });
 }
 
-type Limits = Pick<ExecuteRequest, 'signal' | 'timeout'> & { readonly sql?: string };
+/** What may end a wait. */
+export type Limits = Pick<ExecuteRequest, 'signal' | 'timeout'>;
+
+type StatementLimits = Limits & { readonly sql?: string };
+
+/** A signal that fires when either does. */
+export function eitherSignal(own: AbortSignal | undefined, outer: AbortSignal | undefined): AbortSignal | undefined {
+  return own && outer && own !== outer ? AbortSignal.any([own, outer]) : (own ?? outer);
+}
 
 /** Watches a signal and a timeout, from the wait for a connection to the server's answer. */
 export class Interruption {
@@ -17,14 +25,14 @@ export class Interruption {
   error: CancelledError | undefined;
   /** What to do then. Each stage of the work sets its own. */
   handler: (() => void) | undefined;
-  readonly #limits: Limits;
+  readonly #limits: StatementLimits;
   readonly #timer: NodeJS.Timeout | undefined;
 
-  static of(limits: Limits): Interruption | undefined {
+  static of(limits: StatementLimits): Interruption | undefined {
     return limits.signal === undefined && limits.timeout === undefined ? undefined : new Interruption(limits);
   }
 
-  private constructor(limits: Limits) {
+  private constructor(limits: StatementLimits) {
     const { signal, timeout, sql } = limits;
     this.#limits = limits;
     if (signal?.aborted) this.handleEvent();

@@ -1,9 +1,12 @@
 import type { ExecuteRequest, ExecuteResult } from '@aludel/kernel';
+import type { TransactionStep } from '../driver.js';
+import { standardTransactionSql } from '../transaction/standard-sql.js';
 import { bufferedCursor, LeasedCursor } from './cursor.js';
 import { Interruption } from './interruption.js';
 import type { CallOrigin } from './origin.js';
-import type { Pool, Slot } from './pool.js';
+import type { Pool } from './pool.js';
 import { ask, failure, send } from './send.js';
+import type { Slot } from './slot.js';
 import { mayCommit } from './translate-error.js';
 
 /** A connection held for more than one statement. Work on it takes turns. */
@@ -41,6 +44,11 @@ export class Lease {
     slot.usedInRound = pool.round;
   }
 
+  /** Whether new work would have to wait. */
+  get busy(): boolean {
+    return this.#busy;
+  }
+
   /** Runs `work`, which must not throw synchronously, after everything that was queued before. */
   inTurn<T>(work: () => Promise<T>): Promise<T> {
     if (this.#busy) return new Promise((resolve) => this.#queue.add(() => resolve(this.#start(work))));
@@ -75,7 +83,7 @@ export class Lease {
     if (!(answer instanceof Promise)) return Promise.resolve(this.#rest(answer));
     this.slot.running = true;
     return answer.then(this.#rest, (error: unknown) => {
-      throw this.#rest(failure(error, this.pool.driver, this.slot, request));
+      throw this.#rest(failure(error, this.pool, this.slot, request));
     });
   }
 
@@ -84,10 +92,28 @@ export class Lease {
     const interruption = Interruption.of(request);
     slot.running = true;
     try {
-      return await send(work, pool.driver, slot, request, interruption);
+      return await send(work, pool, slot, request, interruption);
     } finally {
       interruption?.stop();
       this.#rest(undefined);
+    }
+  }
+
+  /** The statements of a step of transaction control. */
+  sqlOf(control: TransactionStep): readonly string[] {
+    return this.pool.driver.transactionSql?.(control) ?? standardTransactionSql(control);
+  }
+
+  /** Rolls back without the execute hook. It never fails: a connection that cannot is retired, to the same effect. */
+  async forceRollback(timeout: number | undefined): Promise<void> {
+    const control = { kind: 'rollback' } as const;
+    try {
+      for (const sql of this.sqlOf(control)) {
+        const request = { sql, params: [], control, timeout };
+        await this.perform(() => this.slot.connection.query(request), request);
+      }
+    } catch {
+      if (this.slot.connection.inTransaction !== false) this.slot.retired = true;
     }
   }
 

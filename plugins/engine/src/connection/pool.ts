@@ -1,33 +1,19 @@
-import { AludelError } from '@aludel/kernel';
+import type { AludelError } from '@aludel/kernel';
 import type { ConnectionPool, PoolStatus } from '../contract.js';
-import type { Driver, DriverConnection } from '../driver.js';
-import { ConnectionError, PoolTimeoutError } from '../errors.js';
+import type { Driver } from '../driver.js';
 import { poolSettings, startTimer, type PoolOptions } from '../options.js';
+import { Dialer } from './dialer.js';
 import type { Interruption } from './interruption.js';
-import { describeOrigin, type CallOrigin } from './origin.js';
-import { connectError, describeTarget } from './translate-error.js';
+import { closedError, poolTimeoutError } from './pool-errors.js';
+import { answers, createSlot, endConnection, warnOfLeak, type Slot } from './slot.js';
 
-/** A connection and its place in the pool. */
-export interface Slot {
-  readonly connection: DriverConnection;
-  readonly createdAt: number;
-  /** The upkeep round in which it was last used: a clock that costs nothing to read. */
-  usedInRound: number;
-  /** Where the transaction or stream that holds it began. */
-  origin: CallOrigin | undefined;
-  /** A statement of its holder is under way. */
-  running: boolean;
-  reported: boolean;
-  /** It is closed instead of being used again. */
-  retired: boolean;
-}
+const LONGEST_CHECK = 2_000;
+/** How long a caller waits for other work to free a connection, before a stream has to give up its own. */
+const LONGEST_WAIT_BESIDE_STREAMS = 1_000;
 
 interface Waiter {
+  readonly since: number;
   settle(outcome: Slot | Error): void;
-}
-
-export function closedError(): AludelError {
-  return new AludelError('DATABASE_CLOSED', 'The database is closed. Finish all work before db.close().');
 }
 
 /**
@@ -38,12 +24,19 @@ export class Pool implements ConnectionPool {
   readonly driver: Driver;
   readonly settings: Required<PoolOptions>;
   round = 0;
+  /** Counts the chunks that streams have moved aside. */
+  spilledChunks = 0;
+  readonly #dialer: Dialer;
+  readonly #checks: boolean;
   readonly #roundMs: number;
   readonly #slots = new Set<Slot>();
   readonly #idle: Slot[] = [];
   readonly #waiters = new Set<Waiter>();
   readonly #ending = new Set<Promise<void>>();
   #connecting = 0;
+  #checking = 0;
+  #spilling = false;
+  #roomTimer: NodeJS.Timeout | undefined;
   #upkeep: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
   #onDrained: (() => void) | undefined;
@@ -52,8 +45,10 @@ export class Pool implements ConnectionPool {
   constructor(driver: Driver, options: PoolOptions | undefined) {
     this.driver = driver;
     const single = driver.singleConnection ? { min: 1, max: 1, maxLifetime: Infinity } : {};
-    this.settings = { ...poolSettings(options), ...single };
-    const { idleTimeout, leakTimeout, maxLifetime } = this.settings;
+    this.settings = { ...poolSettings(options, driver.poolDefaults), ...single };
+    const { acquireTimeout, idleTimeout, leakTimeout, maxLifetime, retryConnect } = this.settings;
+    this.#dialer = new Dialer(driver, retryConnect ? acquireTimeout : 0);
+    this.#checks = driver.pingSql !== undefined && !driver.singleConnection;
     this.#roundMs = Math.min(1000, idleTimeout / 2, leakTimeout / 2, maxLifetime / 2);
   }
 
@@ -66,12 +61,18 @@ export class Pool implements ConnectionPool {
     return { used: this.#slots.size - idle, idle, waiting: this.#waiters.size, max: this.settings.max };
   }
 
-  /** A free connection, if there is one now. */
+  /** A free connection that needs no check, if there is one now. */
   take(): Slot | undefined {
     if (this.#closing) return undefined;
-    let slot: Slot | undefined;
-    while ((slot = this.#idle.pop())?.connection.broken) this.#discard(slot);
-    return slot;
+    for (let slot = this.#idle.pop(); slot; slot = this.#idle.pop()) {
+      if (slot.connection.broken) this.#discard(slot);
+      else if (!this.#checks || performance.now() < slot.checkFrom) return slot;
+      else {
+        this.#idle.push(slot);
+        break;
+      }
+    }
+    return undefined;
   }
 
   /** Waits for a connection, first come first served. */
@@ -88,13 +89,27 @@ export class Pool implements ConnectionPool {
   release(slot: Slot): void {
     if (this.#closed) return;
     slot.origin = undefined;
+    slot.spill = undefined;
     slot.usedInRound = this.round;
-    if (slot.retired || slot.connection.broken || slot.connection.inTransaction) {
+    if (this.#checks) slot.checkFrom = performance.now() + this.settings.checkAfter;
+    if (this.#isSpent(slot) || slot.connection.inTransaction) {
       this.#discard(slot);
-      this.#connectAsNeeded();
+      this.#supply();
     } else if (this.#waiters.size > 0) this.#firstWaiter()!.settle(slot);
     else this.#idle.push(slot);
     this.#checkDrained();
+  }
+
+  /** One connection was lost, so the idle ones are checked before their next use. */
+  distrustIdle(): void {
+    for (const slot of this.#idle) slot.checkFrom = 0;
+  }
+
+  /** The server is no longer the right one. Each connection is dropped as soon as it is free. */
+  retireAll(): void {
+    if (this.driver.singleConnection) return;
+    for (const slot of this.#slots) slot.retired = true;
+    for (const slot of this.#idle.splice(0)) this.#discard(slot);
   }
 
   /** Serves those who already hold or wait for a connection, for at most `timeout`, and then ends every one. */
@@ -109,23 +124,33 @@ export class Pool implements ConnectionPool {
       this.#checkDrained();
     });
     this.#closed = true;
+    this.#dialer.abort();
     for (const waiter of this.#waiters) waiter.settle(closedError());
     const idle = new Set(this.#idle.splice(0));
     for (const slot of this.#slots) {
       if (slot.origin) warnOfLeak(slot.origin, 'was still open at db.close(), and is rolled back');
-      this.#discard(slot, !idle.has(slot) && (slot.running || !slot.origin));
+      this.#discard(slot, { cancelFirst: !idle.has(slot) && (slot.running || !slot.origin) });
     }
     await Promise.all(this.#ending);
   }
 
   #checkDrained(): void {
-    if (this.#onDrained && this.#idle.length === this.#slots.size && this.#connecting === 0) this.#onDrained();
+    if (!this.#onDrained) return;
+    if (this.#waiters.size === 0) this.#dialer.abort();
+    if (this.#idle.length === this.#slots.size && this.#connecting === 0) this.#onDrained();
   }
 
   #wait(interruption: Interruption | undefined): Promise<Slot | Error> {
     return new Promise((resolve) => {
-      const timer = startTimer(() => waiter.settle(this.#timeoutError()), this.settings.acquireTimeout);
+      let { spilledChunks } = this;
+      const timer = startTimer(() => {
+        // A stream is on its way to freeing a connection, and a long one may need more time.
+        if (spilledChunks === this.spilledChunks) waiter.settle(this.#timeoutError());
+        else timer.refresh();
+        ({ spilledChunks } = this);
+      }, this.settings.acquireTimeout);
       const waiter: Waiter = {
+        since: performance.now(),
         settle: (outcome) => {
           clearTimeout(timer);
           this.#waiters.delete(waiter);
@@ -133,9 +158,14 @@ export class Pool implements ConnectionPool {
           resolve(outcome);
         },
       };
-      if (interruption) interruption.handler = (): void => waiter.settle(interruption.error!);
+      if (interruption) {
+        interruption.handler = (): void => {
+          const error = interruption.error!;
+          waiter.settle((error.code === 'STATEMENT_TIMEOUT' && this.#dialer.failure()) || error);
+        };
+      }
       this.#waiters.add(waiter);
-      this.#connectAsNeeded();
+      this.#supply();
     });
   }
 
@@ -143,47 +173,81 @@ export class Pool implements ConnectionPool {
     return this.#waiters.values().next().value;
   }
 
-  #connectAsNeeded(): void {
-    while (this.#connecting < this.#waiters.size && this.#slots.size + this.#connecting < this.settings.max) {
-      void this.#connect();
+  /** Gets a connection under way for each waiter: an idle one that needs its check, a new one, or a stream's. */
+  #supply(): void {
+    while (this.#connecting + this.#checking < this.#waiters.size) {
+      const idle = this.#idle.pop();
+      if (idle) void this.#check(idle);
+      else if (this.#slots.size + this.#connecting < this.settings.max) void this.#connect();
+      else return this.makeRoom();
     }
+  }
+
+  /** A stream's reader may itself wait for a connection, so streams that hold them all would never end. */
+  makeRoom(): void {
+    const waiter = this.#firstWaiter();
+    if (!waiter || this.#spilling || this.#connecting + this.#checking >= this.#waiters.size) return;
+    const streams = [...this.#slots].filter(({ spill }) => spill);
+    const spill = (streams.find(({ running }) => !running) ?? streams[0])?.spill;
+    if (!spill) return;
+    clearTimeout(this.#roomTimer);
+    const patience = Math.min(LONGEST_WAIT_BESIDE_STREAMS, this.settings.acquireTimeout / 4);
+    const left = waiter.since + patience - performance.now();
+    if (left > 0 && streams.length < this.settings.max) {
+      this.#roomTimer = setTimeout(() => this.makeRoom(), left).unref();
+      return;
+    }
+    this.#spilling = true;
+    void spill().then(() => {
+      this.#spilling = false;
+      this.makeRoom();
+    });
+  }
+
+  async #check(slot: Slot): Promise<void> {
+    const { pingSql = '' } = this.driver;
+    this.#checking++;
+    const alive = await answers(slot, pingSql, Math.min(LONGEST_CHECK, this.settings.acquireTimeout / 2));
+    this.#checking--;
+    if (!alive) {
+      slot.retired = true;
+      // What dropped this one has probably dropped the others, and a silent one takes long to check.
+      for (const other of this.#idle.splice(0)) this.#discard(other);
+    }
+    this.release(slot);
   }
 
   async #connect(): Promise<void> {
     this.#connecting++;
-    let connection: DriverConnection;
+    let slot: Slot;
     try {
-      connection = await (async () => this.driver.connect())();
+      slot = createSlot(await this.#dialer.connect(() => this.#waiters.size > 0));
     } catch (error) {
       this.#connecting--;
-      this.#firstWaiter()?.settle(connectError(error, this.driver));
-      this.#connectAsNeeded();
+      this.#firstWaiter()?.settle(error as AludelError);
+      this.#supply();
       return this.#checkDrained();
     }
     this.#connecting--;
-    const slot: Slot = {
-      connection,
-      createdAt: performance.now(),
-      usedInRound: this.round,
-      origin: undefined,
-      running: false,
-      reported: false,
-      retired: false,
-    };
     if (this.#closed) return this.#discard(slot);
     this.#slots.add(slot);
     this.#upkeep ??= setInterval(() => this.#keepUp(), this.#roundMs).unref();
     this.release(slot);
   }
 
-  #discard(slot: Slot, cancelFirst = false): void {
+  /** A database that lives in its connection would be lost with it, so that is kept while it works at all. */
+  #isSpent(slot: Slot): boolean {
+    return slot.connection.broken || (slot.retired && !this.driver.singleConnection);
+  }
+
+  #discard(slot: Slot, options?: { readonly cancelFirst: boolean }): void {
     slot.retired = true;
     this.#slots.delete(slot);
     if (this.#slots.size === 0) {
       clearInterval(this.#upkeep);
       this.#upkeep = undefined;
     }
-    const ending = endConnection(slot.connection, cancelFirst).then(() => void this.#ending.delete(ending));
+    const ending = endConnection(slot.connection, options).then(() => void this.#ending.delete(ending));
     this.#ending.add(ending);
   }
 
@@ -199,39 +263,12 @@ export class Pool implements ConnectionPool {
     }
     for (const slot of this.#idle.splice(0)) {
       const spare = this.#slots.size > min && unusedFor(slot) >= idleTimeout;
-      if (spare || slot.retired || slot.connection.broken) this.#discard(slot);
+      if (spare || this.#isSpent(slot)) this.#discard(slot);
       else this.#idle.push(slot);
     }
   }
 
   #timeoutError(): AludelError {
-    const { acquireTimeout, max } = this.settings;
-    if (this.#slots.size === 0) {
-      const message = `No answer from ${describeTarget(this.driver)} in ${acquireTimeout} ms. Check that it is running.`;
-      return new ConnectionError('CONNECTION_FAILED', message);
-    }
-    const origins = [...this.#slots].flatMap(({ origin }) => (origin ? [describeOrigin(origin)] : []));
-    const limit = this.driver.singleConnection ? 'This database has just one.' : 'Otherwise raise "pool.max".';
-    return new PoolTimeoutError(
-      'POOL_TIMEOUT',
-      `No connection became free in ${acquireTimeout} ms: ${this.#slots.size} of ${max} are in use, ` +
-        `${origins.length} held by transactions or streams. A transaction that waits for a second connection can ` +
-        `wait for ever: inside one, run statements on it and not on the database, and end each one. ${limit}` +
-        [...new Set(origins)]
-          .slice(0, 3)
-          .map((origin) => `\nHeld since:\n${origin}`)
-          .join(''),
-    );
+    return this.#dialer.failure() ?? poolTimeoutError(this, [...this.#slots]);
   }
-}
-
-function warnOfLeak(origin: CallOrigin, what: string): void {
-  const message = `A session, transaction or stream ${what}. End each one. It was opened\n${describeOrigin(origin)}`;
-  process.emitWarning(message, { type: 'AludelWarning', code: 'CONNECTION_LEAK' });
-}
-
-async function endConnection(connection: DriverConnection, cancelFirst: boolean): Promise<void> {
-  const quietly = async (step: () => unknown): Promise<unknown> => (async () => step())().catch(() => {});
-  // A server does not notice a closed socket while it runs a statement, and would go on to commit it.
-  await Promise.all([cancelFirst && quietly(() => connection.cancel?.()), quietly(() => connection.close())]);
 }

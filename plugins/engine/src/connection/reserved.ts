@@ -6,6 +6,7 @@ import { checkBeginOptions } from '../transaction/begin-options.js';
 import { inTransaction } from '../transaction/managed.js';
 import { LeasedTransaction } from '../transaction/open-transaction.js';
 import type { Lease } from './lease.js';
+import { waitInQueue } from './waits.js';
 
 export class LeasedConnection extends BaseRunner implements ReservedConnection {
   readonly lease: Lease;
@@ -30,8 +31,7 @@ export class LeasedConnection extends BaseRunner implements ReservedConnection {
     await this.#transaction?.rollback();
     await this.lease.inTurn(async () => {
       for (const cursor of this.lease.cursors) await cursor.abandon(releasedError());
-      // Closing a database that lives in its connection would lose it.
-      if (discard && !this.lease.pool.driver.singleConnection) this.lease.slot.retired = true;
+      if (discard) this.lease.slot.retired = true;
       this.lease.release();
     });
   }
@@ -49,7 +49,13 @@ export class LeasedConnection extends BaseRunner implements ReservedConnection {
   ): Promise<ExecuteResult> {
     this.#checkFree();
     const request = this.request(compiled, sql, params, options, chunkSize, undefined, this);
-    return this.lease.inTurn(async () => this.runtime.executor(request));
+    if (options === undefined || !this.lease.busy) return this.lease.inTurn(async () => this.runtime.executor(request));
+    return waitInQueue(options, (start) =>
+      this.lease.inTurn(async () => {
+        start();
+        return this.runtime.executor(request);
+      }),
+    );
   }
 
   #checkFree(): void {

@@ -1,4 +1,5 @@
 import type { FileHandle } from 'node:fs/promises';
+import { AludelError } from '@aludel/kernel';
 
 const CHUNKS_IN_MEMORY = 8;
 
@@ -15,8 +16,12 @@ export class Spool {
   async write(rows: unknown[][]): Promise<void> {
     if (this.#memory.length < CHUNKS_IN_MEMORY) return void this.#memory.push(rows);
     const bytes = process.getBuiltinModule('node:v8').serialize(rows);
-    this.#file ??= await this.#open();
-    await this.#file.appendFile(bytes);
+    try {
+      this.#file ??= await this.#open();
+      await this.#file.appendFile(bytes);
+    } catch (error) {
+      throw spillError(error);
+    }
     this.#lengths.push(bytes.length);
   }
 
@@ -25,7 +30,9 @@ export class Spool {
     const length = this.#lengths[this.#nextChunk++];
     if (length === undefined) return [];
     const bytes = Buffer.alloc(length);
-    await this.#file!.read(bytes, 0, length, this.#nextByte);
+    await this.#file!.read(bytes, 0, length, this.#nextByte).catch((error: unknown) =>
+      Promise.reject(spillError(error)),
+    );
     this.#nextByte += length;
     return process.getBuiltinModule('node:v8').deserialize(bytes);
   }
@@ -49,4 +56,13 @@ export class Spool {
     await process.getBuiltinModule('node:fs/promises').rm(this.#folder, { recursive: true });
     this.#folder = undefined;
   }
+}
+
+function spillError(cause: unknown): AludelError {
+  return new AludelError(
+    'STREAM_SPILL_FAILED',
+    `A stream had to free its connection, and could not keep its unread rows in a temporary file ` +
+      `(${(cause as NodeJS.ErrnoException).code}). Set TMPDIR to a folder that can be written and has room.`,
+    { cause },
+  );
 }

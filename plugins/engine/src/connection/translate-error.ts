@@ -10,6 +10,7 @@ import {
   ForeignKeyViolationError,
   LockTimeoutError,
   NotNullViolationError,
+  ReadOnlyServerError,
   SerializationError,
   UniqueViolationError,
 } from '../errors.js';
@@ -18,8 +19,8 @@ const RERUN = 'Run the whole transaction again; the "retry" option does that.';
 
 /** The error for a statement that failed, the same on every dialect. */
 export function statementError(cause: unknown, diagnosis: Diagnosis, request: ExecuteRequest): DatabaseError {
-  const { kind, nativeCode, constraint, table, column } = diagnosis;
-  const details = { cause, sql: request.sql, nativeCode, constraint, table, column };
+  const { kind, nativeCode, nativeStatus, constraint, table, column } = diagnosis;
+  const details = { cause, sql: request.sql, nativeCode, nativeStatus, constraint, table, column };
   const subject = constraint ?? [table, column].filter(Boolean).join('.');
   const named = subject ? ` (${subject})` : '';
   const reason = (): string => redact(diagnosis.message ?? messageOf(cause), request);
@@ -60,6 +61,18 @@ export function statementError(cause: unknown, diagnosis: Diagnosis, request: Ex
       );
     case 'statement timeout':
       return new CancelledError('STATEMENT_TIMEOUT', `The server cancelled the statement: ${reason()}`, details);
+    case 'read only':
+      return new ReadOnlyServerError(
+        'READ_ONLY_SERVER',
+        `The server takes no writes (${reason()}), as after a failover. Its connections are dropped. ${RERUN}`,
+        details,
+      );
+    case 'too large':
+      return new DatabaseError(
+        'STATEMENT_TOO_LARGE',
+        `The statement is too large (${reason()}), and did not run. Send smaller values, or fewer at a time.`,
+        details,
+      );
     case 'connection':
       if (mayCommit(request)) return commitUnknown(request, cause);
       return new ConnectionError(
@@ -88,11 +101,11 @@ export function commitUnknown({ sql, control }: ExecuteRequest, cause: unknown):
 
 export function connectError(cause: unknown, driver: Driver): AludelError {
   if (cause instanceof AludelError) return cause;
-  const { nativeCode, message = messageOf(cause) } = driver.diagnose(cause);
+  const { nativeCode, nativeStatus, message = messageOf(cause) } = driver.diagnose(cause);
   return new ConnectionError(
     'CONNECTION_FAILED',
     `Cannot connect to ${describeTarget(driver)}: ${message.replace(/\.$/, '')}. Check the URL, and that the database is available.`,
-    { cause, nativeCode },
+    { cause, nativeCode, nativeStatus },
   );
 }
 
@@ -101,7 +114,17 @@ export function describeTarget({ target: { system, host, port, database } }: Dri
   return `${system}${database === undefined ? '' : ` database "${database}"`}${server}`;
 }
 
-function messageOf(error: unknown): string {
+/** The error and all that lie behind it. */
+export function causesOf(error: unknown): unknown[] {
+  const causes = new Set([error]);
+  for (const each of causes) {
+    if (each instanceof Error && each.cause) causes.add(each.cause);
+    if (each instanceof AggregateError) each.errors.forEach((inner) => causes.add(inner));
+  }
+  return [...causes];
+}
+
+export function messageOf(error: unknown): string {
   if (error instanceof AggregateError && error.errors.length > 0) return messageOf(error.errors[0]);
   return error instanceof Error ? error.message : String(error);
 }

@@ -3,9 +3,10 @@ import { keepSpecimens, UNUSED, type CompiledStatement } from '@aludel/plugin-sq
 import { deleteRows } from '../batch/delete-rows.js';
 import { insertRows } from '../batch/insert-rows.js';
 import { updateRows } from '../batch/update-rows.js';
-import { Interruption } from '../connection/interruption.js';
+import { Interruption, type Limits } from '../connection/interruption.js';
 import { Lease } from '../connection/lease.js';
-import { endedTransaction } from '../connection/send.js';
+import { despiteSignal, endedTransaction } from '../connection/send.js';
+import { waitInQueue } from '../connection/waits.js';
 import type {
   BeginOptions,
   DeleteRows,
@@ -20,9 +21,11 @@ import type {
 import type { TransactionStep } from '../driver.js';
 import { CommitUnknownError, DeadlockError, SerializationError } from '../errors.js';
 import { BaseRunner, type Runtime } from '../runner.js';
-import { standardTransactionSql } from './standard-sql.js';
+import { limitsNow } from './begin-options.js';
 
 const ENDS_TRANSACTION = /^\s*(commit|rollback|end|abort)(\s+(work|transaction))?[\s;]*$/i;
+/** Undoing is never cancelled by a signal: it is what the signal asks for. */
+const UNCANCELLED: Limits = {};
 
 /** Tracks the state itself, since what a failed statement does to a transaction differs on each database. */
 export class LeasedTransaction extends BaseRunner implements OpenTransaction {
@@ -49,8 +52,9 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   begin(): Promise<this> {
     return this.lease.inTurn(async () => {
       const { isolation, readOnly = false, signal } = this.#options;
+      this.lease.slot.readOnly = readOnly;
       try {
-        await this.#control({ kind: 'begin', isolation, readOnly }, signal);
+        await this.#control({ kind: 'begin', isolation, readOnly });
       } catch (error) {
         await this.#rollBack();
         throw error;
@@ -71,7 +75,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
         if (this.status !== 'open') throw this.#refusal();
         // A stream that is being read outlives the commit.
         for (const cursor of this.lease.cursors) await cursor.spill();
-        await this.#control({ kind: 'commit' }, this.#options.signal);
+        await this.#control({ kind: 'commit' });
       } catch (error) {
         if (this.lease.commits === commits) {
           if (error instanceof CommitUnknownError) this.lease.slot.retired = true;
@@ -157,7 +161,18 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   ): Promise<ExecuteResult> {
     if (params.length === 0 && ENDS_TRANSACTION.test(sql)) return this.lease.inTurn(() => this.#guarded(refuseEnding));
     const request = this.request(compiled, sql, params, options, chunkSize, this, undefined);
-    return this.lease.inTurn(() => this.#guarded(() => Promise.resolve(this.runtime.executor(request))));
+    if (options === undefined || !this.lease.busy) {
+      return this.lease.inTurn(() => this.#guarded(() => Promise.resolve(this.runtime.executor(request))));
+    }
+    // A statement that gave up its place fails the transaction when its turn comes, as any that is cancelled does.
+    return waitInQueue(options, (start) =>
+      this.lease.inTurn(() =>
+        this.#guarded(async () => {
+          start();
+          return this.runtime.executor(request);
+        }),
+      ),
+    );
   }
 
   /** It is not `async`, which would cost each statement a frame and more turns. */
@@ -176,9 +191,10 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     throw error;
   };
 
-  async #control(control: TransactionStep, signal?: AbortSignal): Promise<void> {
-    const { timeout = this.runtime.statementTimeout, context } = this.#options;
-    for (const sql of this.lease.pool.driver.transactionSql?.(control) ?? standardTransactionSql(control)) {
+  async #control(control: TransactionStep, limits: Limits = limitsNow(this.#options)): Promise<void> {
+    const { signal, timeout = this.#options.timeout ?? this.runtime.statementTimeout } = limits;
+    const { context } = this.#options;
+    for (const sql of this.lease.sqlOf(control)) {
       const request: ExecuteRequest = { sql, params: [], control, transaction: this, signal, timeout, context };
       await this.runtime.executor(request);
     }
@@ -195,12 +211,22 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   async #rollBack(tellServer = true): Promise<void> {
     if (this.#ended) return;
     for (const cursor of this.lease.cursors) await cursor.abandon(closedError('transaction'));
-    try {
-      if (tellServer) await this.#control({ kind: 'rollback' });
-    } catch {
-      if (this.lease.slot.connection.inTransaction !== false) this.lease.slot.retired = true;
+    if (tellServer || this.lease.pool.driver.singleConnection) {
+      await despiteSignal(this.lease, limitsNow(this.#options).signal, () => this.#sendRollback());
     }
     this.#end();
+  }
+
+  /** A plugin may refuse the ROLLBACK, or not pass it on. The connection must not be lost over that. */
+  async #sendRollback(): Promise<void> {
+    const { connection } = this.lease.slot;
+    try {
+      await this.#control({ kind: 'rollback' }, UNCANCELLED);
+      if (!connection.inTransaction) return;
+    } catch {
+      if (connection.inTransaction === false) return;
+    }
+    await this.lease.forceRollback(this.#options.timeout ?? this.runtime.statementTimeout);
   }
 
   async #rollBackTo(name: string, earlierCursors: ReadonlySet<unknown>): Promise<void> {
@@ -212,8 +238,10 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     }
     if (this.status === 'aborted') return this.#rollBack();
     try {
-      await this.#control({ kind: 'rollback to', name });
-      await this.#control({ kind: 'release', name });
+      await despiteSignal(this.lease, limitsNow(this.#options).signal, async () => {
+        await this.#control({ kind: 'rollback to', name }, UNCANCELLED);
+        await this.#control({ kind: 'release', name }, UNCANCELLED);
+      });
       this.status = 'open';
       this.#failure = undefined;
     } catch (error) {
@@ -225,6 +253,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     if (this.#ended) return;
     this.#ended = true;
     this.#savepoints.length = 0;
+    this.lease.slot.readOnly = false;
     this.#interruption?.stop();
     this.lease.onCursorFailure = undefined;
     this.#onEnd();

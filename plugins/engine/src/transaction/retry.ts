@@ -1,9 +1,10 @@
 import { AludelError } from '@aludel/kernel';
-import { abortedError, Interruption } from '../connection/interruption.js';
-import { CommitUnknownError, DeadlockError, SerializationError } from '../errors.js';
-import { checkCount, checkDuration, checkOptionNames, startTimer } from '../options.js';
+import { causesOf } from '../connection/translate-error.js';
+import { pause } from '../connection/waits.js';
+import { CommitUnknownError, DeadlockError, ReadOnlyServerError, SerializationError } from '../errors.js';
+import { checkCount, checkDuration, checkOptionNames } from '../options.js';
 
-/** How a transaction is run again after a deadlock or a serialization failure. */
+/** How a transaction is run again after a deadlock, a serialization failure or a `ReadOnlyServerError`. */
 export interface RetryOptions {
   /** How often it may be run again. 10 by default. */
   readonly times?: number;
@@ -36,30 +37,15 @@ async function repeat<T>(retry: Exclude<Retry, false>, work: () => Promise<T>, s
     try {
       return await work();
     } catch (error) {
+      // The conflict may have been caught, or wrapped, on its way out.
       const causes = causesOf(error);
       if (reruns >= times || causes.some((cause) => cause instanceof CommitUnknownError)) throw error;
-      const conflict = causes.some((cause) => cause instanceof DeadlockError || cause instanceof SerializationError);
-      if (!conflict && !when?.(error)) throw error;
+      if (!causes.some(isSafeToRerun) && !when?.(error)) throw error;
     }
     await pause(Math.random() * Math.min(maxDelay, delay * 2 ** reruns), signal);
   }
 }
 
-/** The conflict may have been caught, or wrapped, on its way out. */
-function causesOf(error: unknown): unknown[] {
-  const causes = [error];
-  while (error instanceof Error && error.cause && !causes.includes(error.cause)) causes.push((error = error.cause));
-  return causes;
-}
-
-async function pause(ms: number, signal: AbortSignal | undefined): Promise<void> {
-  const interruption = Interruption.of({ signal });
-  if (!interruption?.error) {
-    await new Promise<void>((resolve) => {
-      const timer = startTimer(resolve, ms);
-      if (interruption) interruption.handler = (): void => resolve(clearTimeout(timer));
-    });
-  }
-  interruption?.stop();
-  if (signal?.aborted) throw abortedError(signal);
+function isSafeToRerun(error: unknown): boolean {
+  return error instanceof DeadlockError || error instanceof SerializationError || error instanceof ReadOnlyServerError;
 }
