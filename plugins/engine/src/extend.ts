@@ -1,5 +1,9 @@
 export type { BatchWriter, RowSet, RowSetRequest } from './batch/writer.js';
+export { HostList } from './connection/hosts.js';
+export { eitherSignal } from './connection/interruption.js';
 export { captureOrigin, type CallOrigin } from './connection/origin.js';
+export { resolvePassword } from './connection/password.js';
+export { waitInQueue } from './connection/waits.js';
 export type {
   BeginOptions,
   ConnectionPool,
@@ -22,6 +26,6 @@ export { checkOptionNames } from './options.js';
 export type { RowCursor } from './request.js';
 export { StatementCache, statementCacheSize } from './statement-cache.js';
 export { standardTransactionSql } from './transaction/standard-sql.js';
-export { parseServerUrl, type ServerUrl } from './url.js';
+export { parseClusterUrl, parseServerUrl, type ServerAddress, type ServerUrl } from './url.js';
 export { UrlParameters } from './url-parameters.js';
 export { rowSetName } from './batch/template.js';

@@ -10,6 +10,7 @@ export {
   LockTimeoutError,
   NotNullViolationError,
   PoolTimeoutError,
+  ReadOnlyServerError,
   SerializationError,
   UniqueViolationError,
 } from './errors.js';

@@ -32,6 +32,10 @@ export interface Property {
  * if (error instanceof NotLoadedError) await load(user, 'addresses');
  */
 export class NotLoadedError extends AludelError {
+  static {
+    this.prototype.name = 'NotLoadedError';
+  }
+
   constructor(message: string) {
     super('NOT_LOADED', message);
   }

@@ -7,6 +7,10 @@ import { AludelError } from '@aludel/kernel';
  * if (error instanceof NoResultError) reply(404);
  */
 export class NoResultError extends AludelError {
+  static {
+    this.prototype.name = 'NoResultError';
+  }
+
   constructor(message: string) {
     super('NO_RESULT', message);
   }
@@ -19,6 +23,10 @@ export class NoResultError extends AludelError {
  * if (error instanceof MultipleResultsError) reply(409);
  */
 export class MultipleResultsError extends AludelError {
+  static {
+    this.prototype.name = 'MultipleResultsError';
+  }
+
   constructor(message: string) {
     super('MULTIPLE_RESULTS', message);
   }

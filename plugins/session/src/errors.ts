@@ -7,6 +7,10 @@ import { AludelError } from '@aludel/kernel';
  * if (error instanceof StaleDataError) reply(409);
  */
 export class StaleDataError extends AludelError {
+  static {
+    this.prototype.name = 'StaleDataError';
+  }
+
   constructor(message: string) {
     super('STALE_DATA', message);
   }

@@ -237,7 +237,7 @@ export class Session implements AsyncDisposable {
     return this.#unit.enqueue(async () => {
       await this.#unit.autoflush();
       return this.#unit.execute(statement, options);
-    });
+    }, options);
   }
 
   /**
@@ -315,6 +315,7 @@ export class Session implements AsyncDisposable {
       await unit.transaction.close();
       unit.closed = true;
       detachAll(unit);
+      if (unit.cursors) await Promise.allSettled([...unit.cursors].map((cursor) => cursor.return?.()));
     });
   }
 

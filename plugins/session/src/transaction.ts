@@ -36,7 +36,7 @@ export class SessionTransaction {
   async begin(options?: BeginOptions): Promise<OpenTransaction> {
     this.checkUsable();
     const { runtime, runOptions, origin } = this.#unit;
-    return (this.open ??= await runtime.engine.begin({ ...runOptions, origin, ...options }));
+    return (this.open ??= await runtime.engine.begin({ ...runOptions, origin, holder: this.#unit, ...options }));
   }
 
   checkUsable(): void {

@@ -1,5 +1,5 @@
 import { AludelError, type ExecuteResult } from '@aludel/kernel';
-import type { CallOrigin, RunOptions, Runner } from '@aludel/plugin-engine/extend';
+import { eitherSignal, waitInQueue, type CallOrigin, type RunOptions, type Runner } from '@aludel/plugin-engine/extend';
 import type { ExecuteOptions, QueryResult } from '@aludel/plugin-engine';
 import type {
   Attribute,
@@ -67,6 +67,10 @@ export class UnitOfWork implements StateOwner {
   closed = false;
   /** @internal What new objects are stamped with: it differs from `epoch` after a statement that the flush did not make. */
   loadEpoch: Epoch = this.epoch;
+  /** @internal The signal and timeout of the job that is running, which its flush and its BEGIN heed too. */
+  callLimits: ExecuteOptions | undefined = undefined;
+  /** @internal The streams that have not ended. */
+  cursors: Set<AsyncIterator<unknown>> | undefined = undefined;
   #openEpochs: Epoch[] | undefined;
 
   /** @internal */
@@ -83,7 +87,8 @@ export class UnitOfWork implements StateOwner {
   }
 
   /** Runs `job` when the session's earlier work is done. A job must not call the session's async methods. */
-  enqueue<T>(job: () => T | Promise<T>): Promise<T> {
+  enqueue<T>(job: () => T | Promise<T>, limits?: Pick<ExecuteOptions, 'signal' | 'timeout'>): Promise<T> {
+    if (limits?.signal !== undefined || limits?.timeout !== undefined) return this.#enqueueLimited(job, limits);
     return this.queue.run(() => {
       this.checkOpen();
       return job();
@@ -98,7 +103,7 @@ export class UnitOfWork implements StateOwner {
 
   /** Runs a statement. One that writes or locks begins the transaction, and a failure rolls that back. */
   run(compiled: CompiledStatement, values: readonly unknown[], options?: RunOptions): Promise<ExecuteResult> {
-    const merged = options ? this.#withDefaults(options) : this.runOptions;
+    const merged = options ? this.#withDefaults(options) : this.limits;
     if (!compiled.readOnly) return this.withRunner(compiled, (runner) => runner.run(compiled, values, merged));
     const { open } = this.transaction;
     if (!open) return this.runtime.engine.run(compiled, values, merged);
@@ -112,10 +117,16 @@ export class UnitOfWork implements StateOwner {
     options?: RunOptions,
   ): AsyncGenerator<unknown[][], void> {
     const runner = await this.withRunner(compiled, async (chosen) => chosen);
+    const chunks = runner.cursor(compiled, values, this.#withDefaults(options))[Symbol.asyncIterator]();
+    (this.cursors ??= new Set()).add(chunks);
     try {
-      yield* runner.cursor(compiled, values, this.#withDefaults(options));
+      yield* { [Symbol.asyncIterator]: () => chunks };
+      // Closing the session ends the stream, which must not pass for its last row.
+      this.checkOpen();
     } catch (error) {
       return this.#rethrow(error);
+    } finally {
+      this.cursors.delete(chunks);
     }
   }
 
@@ -271,6 +282,11 @@ export class UnitOfWork implements StateOwner {
     if (epoch) (this.#openEpochs ??= []).push((this.loadEpoch = epoch));
   }
 
+  /** The session's signal and timeout, with those of the job that is running. */
+  get limits(): RunOptions {
+    return this.callLimits ? this.#withDefaults(undefined) : this.runOptions;
+  }
+
   /** @internal */
   checkOpen(): void {
     if (!this.closed) return;
@@ -285,7 +301,29 @@ export class UnitOfWork implements StateOwner {
 
   #withDefaults(options: RunOptions | undefined): RunOptions {
     const { context, signal, timeout } = this.runOptions;
-    return { ...options, context, signal: options?.signal ?? signal, timeout: options?.timeout ?? timeout };
+    const call = this.callLimits;
+    return {
+      ...options,
+      context,
+      signal: eitherSignal(options?.signal ?? call?.signal, signal),
+      timeout: options?.timeout ?? call?.timeout ?? timeout,
+    };
+  }
+
+  #enqueueLimited<T>(job: () => T | Promise<T>, limits: ExecuteOptions): Promise<T> {
+    return waitInQueue(limits, (start) =>
+      this.queue.run(async () => {
+        start();
+        this.checkOpen();
+        const outer = this.callLimits;
+        this.callLimits = limits;
+        try {
+          return await job();
+        } finally {
+          this.callLimits = outer;
+        }
+      }),
+    );
   }
 
   /** A statement that has broken the transaction rolls the session back first. */

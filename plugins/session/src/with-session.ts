@@ -84,7 +84,7 @@ async function attempt<T>(
 /** Does what `commit()` and `close()` would for a session that has only read, without their turns in the queue. */
 function closeIfOnlyRead(unit: UnitOfWork): boolean {
   const { open, frame } = unit.transaction;
-  if (unit.closed || open || frame.failure || unit.hasListeners || !unit.queue.idle) return false;
+  if (unit.closed || open || frame.failure || unit.hasListeners || !unit.queue.idle || unit.cursors?.size) return false;
   unit.detectEdits();
   if (unit.hasChanges) return false;
   frame.releaseDeleted();

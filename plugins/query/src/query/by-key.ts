@@ -73,7 +73,7 @@ export function getObject(unit: UnitOfWork, of: unknown, given: unknown, extra: 
     if (known && !filtered && unit.isFresh(known)) return known.mapper.isa(mapper) ? known.object : null;
 
     const runtime = runtimeOf(unit);
-    const learning = runtime.engine.ready();
+    const learning = runtime.engine.ready(unit.limits);
     if (learning) await learning;
     const bound = ((values.includes(null) ? undefined : runtime.find(mapper)) ?? planGet(runtime, mapper, values)).bind(
       execution,
@@ -166,7 +166,7 @@ async function runByKeys(
   lock: boolean,
 ): Promise<ObjectState[]> {
   const runtime = runtimeOf(execution.unit);
-  await runtime.engine.ready();
+  await runtime.engine.ready(execution.unit.limits);
   const entity = defaultEntity(runtime.mappers.use(mapper));
   const primaryKey = entity.primaryKey.slice(0, mapper.primaryKey.length);
   const whole = keys.filter((key) => !key.includes(null));

@@ -65,8 +65,9 @@ export function inSession<T>(
     return unit.enqueue(
       () =>
         runtimeOf(unit)
-          .engine.ready()
+          .engine.ready(unit.limits)
           ?.then(() => job(unit)) ?? job(unit),
+      options,
     );
   } catch (error) {
     return Promise.reject(error as Error);
@@ -111,12 +112,12 @@ export async function* streamResults(
   const unit = unitIn(state);
   checkPlainOptions(options, [...RUN_OPTIONS, 'chunkSize'], 'stream()');
   const { plan, values, cursor } = await unit.enqueue(async () => {
-    await runtimeOf(unit).engine.ready();
+    await runtimeOf(unit).engine.ready(unit.limits);
     const { variants, values: own } = planned(runtimeOf(unit), state, 'stream');
     await unit.autoflush();
     const bound = variants.bind(executionOf(state, own, options));
     return { plan: bound.plan, values: own, cursor: unit.cursor(bound.plan.compiled, bound.values, options) };
-  });
+  }, options);
   let held: Row[] = [];
   let done = false;
   const next = async (): Promise<unknown[]> => {
@@ -132,7 +133,7 @@ export async function* streamResults(
   };
   try {
     for (let more = true; more; more = !done) {
-      yield* await unit.enqueue(next);
+      yield* await unit.enqueue(next, options);
       // Weak references are cleared only between turns of the event loop.
       await new Promise((resolve) => setImmediate(resolve));
     }
