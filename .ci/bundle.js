@@ -9,17 +9,17 @@ const filesIn = (folder) => readdirSync(folder, { recursive: true }).map((name) 
 const changedAt = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 
 /**
- * Has `index` and `extend` each reach all the code of both, which then goes into one shared file. Node resolves a
+ * Has `index`, `extend` and `internal` each reach all the code of the others, which then goes into one shared file. Node resolves a
  * package's name anew for each file that imports it.
  */
-const sharingAllCode = (source) => ({
+const sharingAllCode = (source, names) => ({
   name: 'sharing-all-code',
   setup({ onResolve, onLoad }) {
-    onResolve({ filter: /(index|extend)\.ts$/ }, ({ kind, path }) =>
+    onResolve({ filter: /[\\/]src[\\/](index|extend|internal)\.ts$/ }, ({ kind, path }) =>
       kind === 'entry-point' ? { namespace: 'entry', path: basename(path, '.ts') } : undefined,
     );
     onLoad({ filter: /./, namespace: 'entry' }, ({ path }) => ({
-      contents: `import './index.js'; import './extend.js'; export * from './${path}.js';`,
+      contents: `${names.map((name) => `import './${name}.js';`).join(' ')} export * from './${path}.js';`,
       resolveDir: resolve(source),
     }));
   },
@@ -35,9 +35,10 @@ async function bundle(folder) {
   const builtAt = Math.min(...entries.map((name) => changedAt(join(output, `${name}.js`))));
   if ([manifestPath, import.meta.filename, ...filesIn(source)].every((path) => changedAt(path) < builtAt)) return;
   for (const path of existsSync(output) ? filesIn(output) : []) if (path.endsWith('.js')) rmSync(path);
+  const sharing = ['index', 'extend', 'internal'].filter((name) => entries.includes(name));
   await build({
     entryPoints: Object.fromEntries(entries.map((name) => [name, join(source, `${name}.ts`)])),
-    plugins: entries.includes('extend') ? [sharingAllCode(source)] : [],
+    plugins: sharing.length > 1 ? [sharingAllCode(source, sharing)] : [],
     outdir: output,
     bundle: true,
     splitting: true,

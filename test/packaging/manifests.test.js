@@ -25,7 +25,11 @@ for (const { folder, manifest, files } of packages) {
   test(`${name} shares our packages, and declares none that it does not need`, (t) => {
     const ours = (needs) => Object.keys(needs).filter((other) => manifests.has(other));
     t.deepEqual(ours(isPreset ? peerDependencies : dependencies), []);
-    for (const peer of ours(peerDependencies)) t.is(peerDependencies[peer], '>=0.1.0 <1');
+    for (const peer of ours(peerDependencies)) {
+      // An internal entry promises nothing from one version to the next.
+      const isPinned = files.some(({ text }) => text.includes(`'${peer}/internal'`));
+      t.is(peerDependencies[peer], isPinned ? version : '>=0.1.0 <1', peer);
+    }
 
     // A preset provides the peers of its plugins.
     const provided = ours(dependencies).flatMap((other) => Object.keys(manifests.get(other).peerDependencies ?? {}));

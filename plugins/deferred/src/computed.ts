@@ -1,6 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import { ColumnAttribute, type Mapper, type Property } from '@aludel/plugin-mapper/extend';
-import { entityOf, toStep, type Entity, type PathStep } from '@aludel/plugin-query/extend';
+import { entityOf, selfContained, toStep, type Entity, type PathStep } from '@aludel/plugin-query/extend';
 import { cast, table, type Expression } from '@aludel/plugin-sql';
 import {
   defineExpression,
@@ -60,7 +60,7 @@ export class ComputedAttribute extends ColumnAttribute {
     this.configure();
     const entity = (): ReturnType<typeof entityOf<Mapper>> => entityOf(of as Mapper);
     const expression = this.#expression
-      ? onRowsOf(entity(), this.#expression)
+      ? onRowsOf(entity(), selfContained(this.#expression, [this.mapper.source, entityOf(this.mapper).source]))
       : unsetNode({ attribute: this.label, type: this.type });
     return Object.assign(expression.label(this.key), {
       [toStep]: (): PathStep => ({ entity: entity(), attribute: this }),

@@ -5,7 +5,7 @@ import { Relationship } from '@aludel/plugin-relationships/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { loadColumns } from './columns.js';
 import { lookAhead } from './look-ahead.js';
-import { needsLoad, type Wanted } from './need.js';
+import { forbiddenError, isForbidden, needsLoad, type Wanted } from './need.js';
 import { loadRelated } from './related.js';
 
 /** One call's objects. */
@@ -16,19 +16,33 @@ interface Call {
   failure?: { readonly error: unknown };
 }
 
-const waitingCalls = new WeakMap<UnitOfWork, Call[]>();
+/** By the `readPhase` in which they were made. */
+const waitingCalls = new WeakMap<object, Call[]>();
 
 /**
- * Each call takes its own turn in the session's queue, and the first to get one serves all that wait. So a call keeps
- * its place before a later commit, and one inside a savepoint never waits for one outside.
+ * Each call takes its own turn in the session's queue, and the first to get one serves those that only reads separate
+ * from it. So none is served before an earlier write, or on the other side of a savepoint. `read` runs in the turn.
  */
-export function loadTogether(unit: UnitOfWork, states: readonly ObjectState[], wanted: Wanted): Promise<void> {
+export function loadTogether(
+  unit: UnitOfWork,
+  states: readonly ObjectState[],
+  wanted: Wanted,
+  read: () => void,
+): Promise<void> {
   const call: Call = { states, wanted, served: false };
-  (waitingCalls.get(unit) ?? waitingCalls.set(unit, []).get(unit)!).push(call);
+  const phase = unit.readPhase;
+  const calls = waitingCalls.get(phase) ?? [];
+  calls.push(call);
+  waitingCalls.set(phase, calls);
   return unit.enqueue(async () => {
-    if (!call.served) await serveWaiting(unit);
+    if (!call.served) {
+      await endOfTick();
+      waitingCalls.delete(phase);
+      await serveAll(unit, calls);
+    }
     if (call.failure) throw call.failure.error;
-  });
+    read();
+  }, undefined, 'read');
 }
 
 /** Resolves once the promise callbacks that are due, and all that they queue, have run. */
@@ -37,18 +51,23 @@ async function endOfTick(): Promise<void> {
   await new Promise((resolve) => process.nextTick(resolve));
 }
 
-async function serveWaiting(unit: UnitOfWork): Promise<void> {
-  await endOfTick();
-  const calls = waitingCalls.get(unit)!;
-  waitingCalls.delete(unit);
+async function serveAll(unit: UnitOfWork, calls: readonly Call[]): Promise<void> {
   const byWanted = new Map<Wanted, Call[]>();
   for (const call of calls) (byWanted.get(call.wanted) ?? byWanted.set(call.wanted, []).get(call.wanted)!).push(call);
   try {
     await unit.autoflush();
-    for (const [wanted, alike] of byWanted) await serve(unit, alike, wanted);
+    for (const [wanted, alike] of byWanted) await serve(unit, alike.filter(isAllowed), wanted);
   } catch (error) {
     for (const call of calls) if (!call.served) Object.assign(call, { served: true, failure: { error } });
   }
+}
+
+/** What was loaded when the call was made may have gone stale while it waited. */
+function isAllowed(call: Call): boolean {
+  const { states, wanted } = call;
+  const forbidden = states.find((state) => isForbidden(state, wanted) && needsLoad(state, wanted));
+  if (forbidden) Object.assign(call, { served: true, failure: { error: forbiddenError(forbidden, wanted) } });
+  return !forbidden;
 }
 
 /** Made apart from `serve`, whose closures would keep the objects alive. */

@@ -5,7 +5,7 @@ import type { Session } from '@aludel/plugin-session';
 import { unitOf, type UnitOfWork } from '@aludel/plugin-session/extend';
 import { loadTogether } from './batch.js';
 import { takeFetchedAhead } from './look-ahead.js';
-import { isForbidden, needsLoad, type Wanted } from './need.js';
+import { forbiddenError, isForbidden, labelOf, needsLoad, needsTurn, type Wanted } from './need.js';
 
 /** The options of {@link load}. */
 export interface AttributeLoadOptions {
@@ -53,17 +53,24 @@ export async function load(subject: object, key?: string, options?: AttributeLoa
   const states = isMany ? Array.from(subject as Iterable<unknown>, (object) => stateFor(object)) : [stateFor(subject)];
   const wanted = states.map(({ mapper }) => (key === undefined ? undefined : mapper.configure().attribute(key)));
   const session = sessionIn(options);
-  const groups: { unit: UnitOfWork; wanted: Wanted; states: ObjectState[] }[] = [];
+  const values: unknown[] = states.map(() => undefined);
+  const read = (index: number): void => {
+    values[index] = wanted[index]?.read(states[index]!);
+  };
+  const groups: { unit: UnitOfWork; wanted: Wanted; indexes: number[] }[] = [];
   for (const [index, state] of states.entries()) {
     const unit = unitToAsk(state, wanted[index], session);
-    if (!unit) continue;
     const group = groups.find((one) => one.unit === unit && one.wanted === wanted[index]);
-    if (group) group.states.push(state);
-    else groups.push({ unit, wanted: wanted[index], states: [state] });
+    if (!unit) read(index);
+    else if (group) group.indexes.push(index);
+    else groups.push({ unit, wanted: wanted[index], indexes: [index] });
   }
-  if (groups.length > 0) await Promise.all(groups.map((group) => loadTogether(group.unit, group.states, group.wanted)));
+  const loads = groups.map(({ unit, wanted: attribute, indexes }) => {
+    const asking = indexes.map((index) => states[index]!);
+    return loadTogether(unit, asking, attribute, () => indexes.forEach(read));
+  });
+  if (loads.length > 0) await Promise.all(loads);
   if (key === undefined) return subject;
-  const values = states.map((state, index) => wanted[index]!.read(state));
   return isMany ? values : values[0];
 }
 
@@ -78,8 +85,10 @@ function sessionIn(options: AttributeLoadOptions | undefined): Session | undefin
 function unitToAsk(state: ObjectState, wanted: Wanted, session: Session | undefined): UnitOfWork | undefined {
   // Adding an object of another session is refused there.
   if (session && state.owner !== unitOf(session) && state.status !== 'transient') session.add(state.object);
-  if (!needsLoad(state, wanted) || takeFetchedAhead(state, wanted)) return undefined;
-  const label = wanted ? `${state.mapper.name}.${wanted.key}` : `This ${state.mapper.name}`;
+  if (!needsLoad(state, wanted) || takeFetchedAhead(state, wanted)) {
+    return needsTurn(state, wanted) ? (state.owner as UnitOfWork) : undefined;
+  }
+  const label = labelOf(state, wanted);
   if (!state.owner || state.status === 'deleted') {
     // With no row to ask, a stale value is the best there is. A filtered one would pass for the whole.
     if (wanted?.isLoaded(state) && !(wanted instanceof Relationship && wanted.isFiltered(state))) return undefined;
@@ -91,11 +100,6 @@ function unitToAsk(state: ObjectState, wanted: Wanted, session: Session | undefi
     const fix = state.isNew ? 'Add it to one.' : 'Pass one: load(object, key, { session }).';
     throw new AludelError('NOT_IN_SESSION', `${label} cannot be loaded, since the object is in no session. ${fix}`);
   }
-  if (isForbidden(state, wanted)) {
-    throw new AludelError(
-      'LOAD_FORBIDDEN',
-      `${label} is set to raise, so load() may not query for it. Load it with the query's options().`,
-    );
-  }
+  if (isForbidden(state, wanted)) throw forbiddenError(state, wanted);
   return state.owner as UnitOfWork;
 }

@@ -58,6 +58,8 @@ export type {
   QueryTypes,
 } from './query/result-types.js';
 export { beginLoad } from './run/execution.js';
-export { originOf, resultsWith } from './run/harvest.js';
-export type { Queries } from './runtime.js';
+export { originOf, resultsWith } from './run/origin.js';
+export { partsOf, type QueryParts } from './query/clauses.js';
+export { selfContained } from './statement/self-contained.js';
+export type { Queries, QueryMethods } from './runtime.js';
 export { correlated } from './statement/presence.js';

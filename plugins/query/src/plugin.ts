@@ -1,6 +1,6 @@
 import { definePlugin, type Plugin } from '@aludel/kernel';
 import type { EntityClass, KeyOf, Mapper } from '@aludel/plugin-mapper';
-import { unitOf, type ObjectLoader } from '@aludel/plugin-session/extend';
+import { unitOf } from '@aludel/plugin-session/extend';
 import { checkCriteria, type Criterion } from './criteria/criterion.js';
 import { getObject, loadByKeys } from './query/by-key.js';
 import { EntityQuery, type QueryOf } from './query/entity-query.js';
@@ -60,13 +60,16 @@ export function queryPlugin(): Plugin {
     kernel: '>=0.1 <1',
     handles: { config: ['criteria'], session: ['criteria'] },
     apply(kernel) {
-      const loader: ObjectLoader = { byKeys: loadByKeys };
-      const runtime = new QueryRuntime(kernel, loader, checkCriteria(kernel.settings.criteria ?? [], '"criteria"'));
+      const runtime = new QueryRuntime(
+        kernel,
+        EntityQuery,
+        checkCriteria(kernel.settings.criteria ?? [], '"criteria"'),
+      );
       const sessions = kernel.service('sessions');
-      sessions.setLoader(loader);
+      sessions.setLoader({ byKeys: loadByKeys });
       sessions.extend({
         query(selection) {
-          return new EntityQuery(initialState(unitOf(this), selection, arguments.length - 1));
+          return new runtime.Query(initialState(unitOf(this), selection, arguments.length - 1));
         },
         get(entity, key) {
           return getObject(unitOf(this), entity, key, arguments.length - 2) as never;

@@ -1,7 +1,7 @@
 import { AludelError, type Kernel } from '@aludel/kernel';
 import type { Engine } from '@aludel/plugin-engine/extend';
 import { mappingRevision, type Mapper, type Mappers } from '@aludel/plugin-mapper/extend';
-import type { ObjectLoader, UnitOfWork } from '@aludel/plugin-session/extend';
+import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { sqlLimits } from '@aludel/plugin-sql';
 import type { Capabilities, Compiler } from '@aludel/plugin-sql/extend';
 import tapable from 'tapable';
@@ -9,15 +9,23 @@ import type { QueryHooks } from './contract/bulk.js';
 import type { Criterion } from './criteria/criterion.js';
 import type { StatementSpec } from './plan/statement-plan.js';
 import { Variants } from './plan/variants.js';
+import type { EntityQuery } from './query/entity-query.js';
+
+/** Methods for `Queries.extend`. One body serves every type of query, so it does not have the declared signature. */
+export type QueryMethods = {
+  readonly [Name in keyof EntityQuery]?: (...args: never) => unknown;
+} & ThisType<EntityQuery>;
 
 /** The service `queries`. */
 export interface Queries {
   readonly hooks: QueryHooks;
+  /** Adds methods to the queries of this database's sessions. Declare them by merging into `EntityQuery`. */
+  extend(methods: QueryMethods): void;
   /** How often a query found its plan, and how often it was planned. */
   readonly statistics: { readonly hits: number; readonly misses: number };
 }
 
-const runtimes = new WeakMap<ObjectLoader, QueryRuntime>();
+const runtimes = new WeakMap<Kernel, QueryRuntime>();
 
 /** What the queries of one database share. */
 export class QueryRuntime implements Queries {
@@ -27,6 +35,10 @@ export class QueryRuntime implements Queries {
   /** Await its `ready()` before planning: a dialect may first have to meet its server. */
   readonly engine: Engine;
   readonly criteria: readonly Criterion[];
+  /** The options of a run, with those that plugins handle. */
+  readonly optionNames: readonly string[];
+  /** The class of this database's queries. It is the common one until a plugin adds a method. */
+  Query: typeof EntityQuery;
   readonly statistics = { hits: 0, misses: 0 };
   readonly hooks: QueryHooks = {
     bulkUpdating: new tapable.SyncHook(['update']),
@@ -38,17 +50,34 @@ export class QueryRuntime implements Queries {
   #characters = 0;
   #revision = -1;
 
-  constructor(kernel: Kernel, loader: ObjectLoader, criteria: readonly Criterion[]) {
+  constructor(kernel: Kernel, Query: typeof EntityQuery, criteria: readonly Criterion[]) {
     this.kernel = kernel;
     this.compiler = kernel.service('compiler');
     this.mappers = kernel.service('mappers');
     this.engine = kernel.service('engine');
     this.criteria = criteria;
-    runtimes.set(loader, this);
+    this.Query = Query;
+    this.optionNames = ['params', 'signal', 'timeout', ...kernel.handledOptions('execute')];
+    runtimes.set(kernel, this);
   }
 
   get capabilities(): Capabilities {
     return this.compiler.dialect.capabilities;
+  }
+
+  extend(methods: QueryMethods): void {
+    const base = this.Query;
+    const Extended = class extends (base as new (state: never) => object) {};
+    for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(methods))) {
+      if (name in base.prototype || name === 'state' || name === 'then') {
+        throw new AludelError(
+          'PLUGIN_CONFLICT',
+          `query.${name} exists. Rename the method, or disable its other plugin.`,
+        );
+      }
+      Object.defineProperty(Extended.prototype, name, { ...descriptor, enumerable: false });
+    }
+    this.Query = Extended as unknown as typeof EntityQuery;
   }
 
   /** The plans for a key, if they are cached. A mapper is the key of its `get`. */
@@ -89,7 +118,7 @@ export class QueryRuntime implements Queries {
 }
 
 export function runtimeOf(unit: UnitOfWork): QueryRuntime {
-  const runtime = runtimes.get(unit.loader);
+  const runtime = runtimes.get(unit.kernel);
   if (runtime) return runtime;
   throw new AludelError('MISSING_PLUGIN', 'This needs to read rows into objects. Add the "query" plugin.');
 }

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { AludelError, definePlugin, type Plugin } from '@aludel/kernel';
 import type { Session, WithSessionOptions } from '@aludel/plugin-session';
+import { unitOf } from '@aludel/plugin-session/extend';
 
 /** What `db.scope()` takes. A nested scope takes no other option unless it is independent. */
 export interface ScopeOptions extends WithSessionOptions {
@@ -12,7 +13,7 @@ declare module '@aludel/kernel' {
   interface Database {
     /**
      * Runs `work` as `withSession` does, and makes the session current for all that it calls. Inside another scope it
-     * is a savepoint of that scope's session.
+     * is a savepoint of that scope's session, unless that is already committing or rolling back.
      *
      * @example
      * await db.scope(async () => { db.currentSession().add(user); });
@@ -53,7 +54,10 @@ export function scopedSessionPlugin(): Plugin {
       ): Promise<T> {
         if (typeof work !== 'function') throw new AludelError('INVALID_ARGUMENT', 'scope() takes a function first.');
         const outer = independent ? undefined : scopes.getStore()?.session;
-        if (outer) {
+        if (independent !== undefined && typeof independent !== 'boolean') {
+          throw new AludelError('INVALID_OPTION', '"independent" must be true or false.');
+        }
+        if (outer && !unitOf(outer).isEnding) {
           const [option] = Object.keys(options);
           if (option === undefined) return outer.savepoint(() => work(outer));
           throw new AludelError(
@@ -61,11 +65,13 @@ export function scopedSessionPlugin(): Plugin {
             `A nested scope is a savepoint, and cannot have "${option}". Move it to the outer scope, or pass independent: true.`,
           );
         }
+        // It comes too late for the outer transaction, but must not see the rows that the outer criteria hide.
+        const all = outer ? { ...unitOf(outer).options, signal: undefined, ...options } : options;
         const current: Scope = {};
         try {
           // Set around all of it, so that the listeners of the closing commit see the session too.
           return await scopes.run(current, () =>
-            kernel.database.withSession((session) => work((current.session = session)), options),
+            kernel.database.withSession((session) => work((current.session = session)), all),
           );
         } finally {
           current.session = undefined;

@@ -13,7 +13,7 @@ export interface SessionEvents {
   beforeCommit(session: Session): unknown;
   /** The data is committed. A throw cannot undo that, and is reported as `AFTER_COMMIT_FAILED`. */
   afterCommit(session: Session): unknown;
-  /** The transaction was rolled back, by `rollback()` or by a failure. Savepoints do not fire it. */
+  /** The transaction was rolled back, by `rollback()` or by a failure. A savepoint or an unknown outcome does not fire it. */
   afterRollback(session: Session): unknown;
 }
 
@@ -69,12 +69,16 @@ export function addListener(listeners: SessionListeners, event: keyof SessionEve
     );
 }
 
+/** Marks the listeners of a transaction that has ended. */
+export const AFTER_TRANSACTION = {};
+
 /** Undefined if nobody listens. */
 export function emitSessionEvent(unit: UnitOfWork, event: keyof SessionEvents): Promise<void> | undefined {
   if (!unit.hasListeners) return undefined;
   const listeners = [...(unit.runtime.listeners.get(event) ?? []), ...(unit.listeners?.get(event) ?? [])];
   if (listeners.length === 0) return undefined;
-  return unit.queue.lend({}, async () => {
+  const mark = event === 'afterCommit' || event === 'afterRollback' ? AFTER_TRANSACTION : {};
+  return unit.queue.lend(mark, async () => {
     for (const listener of listeners) await listener(unit.session);
   });
 }

@@ -1,14 +1,15 @@
 import { AludelError } from '@aludel/kernel';
 import {
-  compileStateReader,
   listenersOf,
   type AttributeField,
   type ColumnAttribute,
   type Mapper,
   type ObjectState,
 } from '@aludel/plugin-mapper/extend';
+import { asyncListenerError, compileStateReader } from '@aludel/plugin-mapper/internal';
 import { StaleDataError } from './errors.js';
 import { hasObjectListeners } from './events.js';
+import { withoutKeptGuards } from './guards.js';
 import { detach } from './membership.js';
 import { leaveStale, staleColumns } from './staleness.js';
 import type { UnitOfWork } from './unit.js';
@@ -48,14 +49,18 @@ export function createHydrator(mapper: Mapper, fields: readonly AttributeField[]
       return state;
     }
     if (state) retire(unit, state, mapper);
-    state = (readState ??= compileStateReader(mapper, fields))(row);
+    readState ??= compileStateReader(mapper, fields);
+    state = readState(row);
     state.status = 'persistent';
     state.owner = unit;
     state.key = key;
     state.epoch = unit.loadEpoch;
     state.origin = load.origin;
     unit.identityMap.add(state, load.weak);
-    if (hasObjectListeners(mapper)) (load.fresh ??= []).push(state);
+    if (hasObjectListeners(mapper)) {
+      load.fresh ??= [];
+      load.fresh.push(state);
+    }
     return state;
   };
 }
@@ -75,8 +80,12 @@ export function finishLoad(load: Hydration): void {
   const { fresh, unit } = load;
   if (!fresh) return;
   load.fresh = undefined;
-  for (const state of fresh)
-    for (const listener of listenersOf(state.mapper, 'load')) listener(state.object, unit.session);
+  for (const { mapper, object } of fresh) {
+    for (const listener of listenersOf(mapper, 'load')) {
+      const result = listener(object, unit.session);
+      if (result instanceof Promise) throw asyncListenerError(result, 'load', mapper.name);
+    }
+  }
 }
 
 function valueOf({ index, decode }: AttributeField, row: readonly unknown[]): unknown {
@@ -101,56 +110,55 @@ function keyReader(mapper: Mapper, fields: readonly AttributeField[]): (row: rea
   };
 }
 
+/** Gives an object that the session holds what it needs of a row. */
 function refill(state: ObjectState, fields: readonly AttributeField[], row: readonly unknown[], load: Hydration): void {
-  const { unit } = load;
-  if (!load.weak) unit.identityMap.hold(state);
-  if (!load.populateExisting && !state.isStale) {
-    load.revisit?.(state);
-    state.origin ??= load.origin;
-    for (let index = 0; index < fields.length; index++) {
-      const field = fields[index]!;
-      if (!field.attribute.isLoaded(state)) field.attribute.store(state, valueOf(field, row));
-    }
-  } else refresh(state, fields, row, load);
+  if (!load.weak) load.unit.identityMap.hold(state);
+  if (load.populateExisting || state.isStale) {
+    refresh(state, fields, row, load);
+    return;
+  }
+  load.revisit?.(state);
+  state.origin ??= load.origin;
+  for (let index = 0; index < fields.length; index++) {
+    const field = fields[index]!;
+    if (!field.attribute.isLoaded(state)) field.attribute.store(state, valueOf(field, row));
+  }
 }
 
+/** Replaces the stale values that have no change, or under `populateExisting` all values. */
 function refresh(
   state: ObjectState,
   fields: readonly AttributeField[],
   row: readonly unknown[],
   load: Hydration,
 ): void {
-  const { unit } = load;
-  const overwrite = load.populateExisting === true;
-  // Had anything known of an edit in place, the autoflush would have written it. So it outlasts `populateExisting` too.
-  const edited = overwrite ? (unit.options.autoflush === false ? [] : state.unnoticedEdits()) : undefined;
+  const { unit, populateExisting = false } = load;
+  // The autoflush would have written an edit in place if it had known of it, so populateExisting must not drop one.
+  const unflushedEdits = populateExisting && unit.options.autoflush !== false ? state.unnoticedEdits() : [];
   state.detectEdits();
   const stale = staleColumns(state);
-  // A guard stays while it vouches for a change, or for a value that this row leaves as old as it is.
-  const lags = (attribute: ColumnAttribute): boolean =>
-    attribute.stored && attribute.isLoaded(state) && !fields.some((field) => field.attribute === attribute);
-  const vouching =
-    (!overwrite && (state.changes !== undefined || unit.deleted.has(state))) ||
-    (fields.length < state.mapper.columns.length && (overwrite ? state.mapper.columns : stale).some(lags));
-  const covered: ColumnAttribute[] = [];
-  for (const field of fields) {
-    const { attribute } = field;
-    const loaded = attribute.isLoaded(state);
-    if (loaded && vouching && attribute.guardsChanges) continue;
-    covered.push(attribute);
-    const wanted = edited
-      ? !edited.includes(attribute)
-      : !loaded || (stale.includes(attribute) && !state.changes?.has(attribute));
-    if (wanted) attribute.store(state, valueOf(field, row));
+  const takesRowValue = (attribute: ColumnAttribute): boolean => {
+    if (populateExisting) return !unflushedEdits.includes(attribute);
+    return !attribute.isLoaded(state) || (stale.includes(attribute) && !state.changes?.has(attribute));
+  };
+
+  const usable = withoutKeptGuards(state, fields, {
+    outdated: populateExisting ? state.mapper.columns : stale,
+    hasChanges: !populateExisting && (state.changes !== undefined || unit.deleted.has(state)),
+  });
+  for (const field of usable) {
+    if (takesRowValue(field.attribute)) field.attribute.store(state, valueOf(field, row));
   }
-  leaveStale(
-    unit,
-    state,
-    stale.filter((attribute) => !covered.includes(attribute)),
-  );
+  const stillStale = stale.filter((attribute) => !usable.some((field) => field.attribute === attribute));
+  leaveStale(unit, state, stillStale);
   state.origin = load.origin ?? state.origin;
-  if (overwrite && !(load.overwritten ??= new Set()).has(state)) {
-    load.overwritten.add(state);
-    for (const attribute of state.mapper.attributes.values()) attribute.outdate(state);
-  }
+  if (populateExisting) outdateOnce(state, load);
+}
+
+/** Later rows of the same load must not outdate the collections that its earlier rows have filled. */
+function outdateOnce(state: ObjectState, load: Hydration): void {
+  load.overwritten ??= new Set();
+  if (load.overwritten.has(state)) return;
+  load.overwritten.add(state);
+  for (const attribute of state.mapper.attributes.values()) attribute.outdate(state);
 }

@@ -13,6 +13,8 @@ export interface Sessions {
   extend(methods: Partial<Session> & ThisType<Session>): void;
   /** Says how sessions read rows into objects. The `query` plugin calls it. */
   setLoader(loader: ObjectLoader): void;
+  /** Wraps the loader by which refresh, merge and flush read rows. The last plugin's wrapper is the outermost. */
+  wrapLoader(wrap: (next: ObjectLoader) => ObjectLoader): void;
 }
 
 declare module '@aludel/kernel' {
@@ -82,7 +84,12 @@ export function sessionPlugin(): Plugin {
       kernel.provide('sessions', {
         hooks: runtime.hooks,
         extend,
-        setLoader: (loader) => void (runtime.loader = loader),
+        setLoader(loader) {
+          runtime.baseLoader = loader;
+        },
+        wrapLoader(wrap) {
+          runtime.loader = wrap(runtime.loader);
+        },
       });
       kernel.extend({
         session: function session(options) {

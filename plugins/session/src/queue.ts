@@ -1,20 +1,34 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 
+/** A job that only reads, after its autoflush, gives the same result before and after another such job. */
+export type JobKind = 'read' | 'write';
+
 /** Runs jobs one at a time, in order. */
 class Lane {
   busy = false;
+  /** How many jobs that do more than read are waiting or running. */
+  writers = 0;
+  /** Stands for the time since the last such job was queued. It is made when it is asked for. */
+  phase: object | undefined = undefined;
   #waiting: (() => void)[] | undefined;
 
-  run<T>(job: () => T | Promise<T>): Promise<T> {
-    if (!this.busy) return this.#execute(job);
-    return new Promise<void>((resolve) => (this.#waiting ??= []).push(resolve)).then(() => this.#execute(job));
+  run<T>(job: () => T | Promise<T>, kind: JobKind = 'write'): Promise<T> {
+    if (kind === 'write') {
+      this.writers++;
+      this.phase = undefined;
+    }
+    if (!this.busy) return this.#execute(job, kind);
+    const waiting = this.#waiting ?? [];
+    this.#waiting = waiting;
+    return new Promise<void>((resolve) => waiting.push(resolve)).then(() => this.#execute(job, kind));
   }
 
-  async #execute<T>(job: () => T | Promise<T>): Promise<T> {
+  async #execute<T>(job: () => T | Promise<T>, kind: JobKind): Promise<T> {
     this.busy = true;
     try {
       return await job();
     } finally {
+      if (kind === 'write') this.writers--;
       const next = this.#waiting?.shift();
       if (next) next();
       else this.busy = false;
@@ -43,8 +57,25 @@ export class WorkQueue {
     return !this.#root.busy;
   }
 
-  run<T>(job: () => T | Promise<T>): Promise<T> {
-    return ((this.#blockCount > 0 && this.#find((block) => block.lane !== undefined)?.lane) || this.#root).run(job);
+  /** Whether the caller runs on a turn that a job has lent. */
+  get isLent(): boolean {
+    return this.#lane !== this.#root;
+  }
+
+  /** Whether a job that the caller queued now would wait for one that does more than read. */
+  get hasWriters(): boolean {
+    return this.#lane.writers > 0;
+  }
+
+  /** The same object for callers whose jobs would follow each other with only reads in between. */
+  get phase(): object {
+    const lane = this.#lane;
+    lane.phase ??= {};
+    return lane.phase;
+  }
+
+  run<T>(job: () => T | Promise<T>, kind?: JobKind): Promise<T> {
+    return this.#lane.run(job, kind);
   }
 
   /** Call it inside a job. Jobs that `work` queues run at once, and are finished when this resolves. */
@@ -60,6 +91,11 @@ export class WorkQueue {
   /** Whether the caller was started by the block with this mark. */
   isInside(mark: object): boolean {
     return this.#blockCount > 0 && this.#find((block) => block.mark === mark) !== undefined;
+  }
+
+  get #lane(): Lane {
+    if (this.#blockCount === 0) return this.#root;
+    return this.#find((block) => block.lane !== undefined)?.lane ?? this.#root;
   }
 
   #find(test: (block: Block) => boolean): Block | undefined {

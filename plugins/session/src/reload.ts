@@ -1,8 +1,8 @@
 import { AludelError } from '@aludel/kernel';
 import type { Attribute, Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
+import { withGuardedColumns } from './guards.js';
 import { checkInSession } from './membership.js';
 import type { LoadByKeysOptions } from './runtime.js';
-import { staleColumns } from './staleness.js';
 import type { UnitOfWork } from './unit.js';
 
 /** The objects, grouped by mapper. */
@@ -59,17 +59,6 @@ export function expireObject(unit: UnitOfWork, root: ObjectState, keys?: readonl
   else for (const state of reached(unit, root, 'expire')) unit.expire(state);
 }
 
-/**
- * Any read replaces a guard that is stale, and a lock makes it so. The columns that it guards must then be read with
- * it, or a change that is based on their old values would pass its check.
- */
-function withGuarded(state: ObjectState, named: readonly Attribute[], lock: boolean): readonly Attribute[] {
-  const { columns } = state.mapper;
-  if (!columns.some(({ guardsChanges }) => guardsChanges)) return named;
-  const outdated = lock ? columns.filter((attribute) => attribute.isLoaded(state)) : staleColumns(state);
-  return [...new Set([...named, ...outdated])];
-}
-
 /** What was loaded is loaded again, relationships included, since nothing could be read in between. */
 export async function refreshObject(
   unit: UnitOfWork,
@@ -90,7 +79,10 @@ export async function refreshObject(
   await unit.autoflush();
 
   const live = states.filter((state) => state.status === 'persistent');
-  const found = await reload(unit, live, () => ({ attributes: named && withGuarded(root, named, lock), lock }));
+  const found = await reload(unit, live, () => ({
+    attributes: named && withGuardedColumns(root, named, { lock }),
+    lock,
+  }));
   if (!found.has(root)) {
     throw new AludelError(
       'OBJECT_DELETED',

@@ -59,7 +59,9 @@ export class SessionRuntime {
   };
   /** A session that is never used; see `keepSpecimens`. Its class is this database's own, and must go with it. */
   specimen: object | undefined = undefined;
-  loader: ObjectLoader = {
+  /** The plugins' wrappers, round whatever `baseLoader` is by the time of a call. */
+  loader: ObjectLoader = { byKeys: (...args) => this.baseLoader.byKeys(...args) };
+  baseLoader: ObjectLoader = {
     byKeys() {
       throw new AludelError('MISSING_PLUGIN', 'This needs to read rows into objects. Add the "query" plugin.');
     },

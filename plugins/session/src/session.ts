@@ -3,6 +3,8 @@ import type { ExecuteOptions, Isolation, QueryResult } from '@aludel/plugin-engi
 import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
+import { checkBlock, checkNoOptions, checkOneObject, checkOptionsObject, locksRow } from './arguments.js';
 import { addListener, type SessionEvents } from './events.js';
 import type { FlushStep } from './flush/plan.js';
 import { flush } from './flush/run.js';
@@ -91,6 +93,7 @@ export class Session implements AsyncDisposable {
    * session.add(new User({ name: 'ed' }));
    */
   add(object: object): void {
+    checkOneObject(arguments, 'add()', 'For several, use addAll([a, b]).');
     addObjects(this.#unit, [stateFor(object)]);
   }
 
@@ -101,6 +104,7 @@ export class Session implements AsyncDisposable {
    * session.addAll([ed, wendy]);
    */
   addAll(objects: Iterable<object>): void {
+    checkOneObject(arguments, 'addAll()', 'Put all the objects in one array.');
     addObjects(this.#unit, statesOf(objects));
   }
 
@@ -111,6 +115,7 @@ export class Session implements AsyncDisposable {
    * session.delete(user);
    */
   delete(object: object): void {
+    checkOneObject(arguments, 'delete()', 'Call it for each object.');
     deleteObject(this.#unit, stateFor(object));
   }
 
@@ -121,6 +126,7 @@ export class Session implements AsyncDisposable {
    * session.expunge(user);
    */
   expunge(object: object): void {
+    checkOneObject(arguments, 'expunge()', 'Call it for each object.');
     expungeObject(this.#unit, stateFor(object));
   }
 
@@ -131,6 +137,7 @@ export class Session implements AsyncDisposable {
    * session.expungeAll();
    */
   expungeAll(): void {
+    checkArity(arguments, 0, 'expungeAll()', 'For some objects, call expunge() on each.');
     const unit = this.#unit;
     for (const state of [...unit.identityMap.statesOf(), ...unit.pending.list()]) detach(unit, state);
     unit.noteChange();
@@ -143,6 +150,7 @@ export class Session implements AsyncDisposable {
    * session.expire(user, ['name']);
    */
   expire<Instance extends object>(object: Instance, keys?: Keys<Instance>): void {
+    checkArity(arguments, 2, 'expire()');
     expireObject(this.#unit, stateFor(object), keys);
   }
 
@@ -153,6 +161,7 @@ export class Session implements AsyncDisposable {
    * session.expireAll();
    */
   expireAll(): void {
+    checkArity(arguments, 0, 'expireAll()', 'For some objects, call expire() on each.');
     for (const state of this.#unit.identityMap.statesOf()) this.#unit.expire(state);
   }
 
@@ -167,7 +176,7 @@ export class Session implements AsyncDisposable {
     keys?: Keys<Instance>,
     options?: { readonly forUpdate?: boolean },
   ): Promise<void> {
-    return this.#unit.enqueue(() => refreshObject(this.#unit, stateFor(object), keys, options?.forUpdate === true));
+    return this.#unit.enqueue(() => refreshObject(this.#unit, stateFor(object), keys, locksRow(options)));
   }
 
   /**
@@ -177,7 +186,10 @@ export class Session implements AsyncDisposable {
    * const attached = await session.merge(cachedUser);
    */
   merge<Instance extends object>(object: Instance): Promise<Instance> {
-    return this.#unit.enqueue(async () => (await mergeObject(this.#unit, stateFor(object))).object as Instance);
+    return this.#unit.enqueue(async () => {
+      checkOneObject(arguments, 'merge()', 'It has no options, and merges one graph at a time.');
+      return (await mergeObject(this.#unit, stateFor(object))).object as Instance;
+    });
   }
 
   /**
@@ -190,6 +202,7 @@ export class Session implements AsyncDisposable {
     entity: EntityClass<Instance> | Mapper<Instance, unknown>,
     key: KeyOf<Instance> | null,
   ): Instance | null {
+    checkArity(arguments, 2, 'getLocal()', 'Give a composite key as one object.');
     const mapper = mapperOf(entity);
     const values = mapper.parseKey(key);
     const state = values && this.#unit.find(mapper, mapper.identify(values));
@@ -203,6 +216,7 @@ export class Session implements AsyncDisposable {
    * await session.flush();
    */
   async flush(objects?: Iterable<object>): Promise<void> {
+    checkArity(arguments, 1, 'flush()');
     await this.#flush(objects, false);
   }
 
@@ -222,7 +236,8 @@ export class Session implements AsyncDisposable {
    * @example
    * const taken = await session.noAutoflush(() => session.query(User).where({ name }).exists());
    */
-  noAutoflush<T>(work: () => T | Promise<T>): Promise<T> {
+  async noAutoflush<T>(work: () => T | Promise<T>): Promise<T> {
+    checkBlock(arguments, 'noAutoflush()');
     return this.#unit.queue.marked(NO_AUTOFLUSH, work);
   }
 
@@ -254,6 +269,7 @@ export class Session implements AsyncDisposable {
           'The session is already in a transaction. Call begin() before its first write.',
         );
       }
+      checkOptionsObject(options, 'session.begin()');
       this.#unit.runtime.kernel.checkOptions('begin', Object.keys(options), 'session.begin()');
       await this.#unit.transaction.begin(options);
       // What was read before the transaction is not what its isolation level promises.
@@ -268,7 +284,10 @@ export class Session implements AsyncDisposable {
    * await session.commit();
    */
   commit(): Promise<void> {
-    return this.#unit.enqueue(() => this.#unit.transaction.commit());
+    return this.#unit.enqueue(() => {
+      checkNoOptions(arguments, 'commit()', 'Give a signal or a timeout to the session.');
+      return this.#unit.transaction.commit();
+    });
   }
 
   /**
@@ -278,7 +297,10 @@ export class Session implements AsyncDisposable {
    * await session.rollback();
    */
   rollback(): Promise<void> {
-    return this.#unit.enqueue(() => this.#unit.transaction.rollback());
+    return this.#unit.enqueue(() => {
+      checkNoOptions(arguments, 'rollback()', 'To undo a part, throw inside savepoint().');
+      return this.#unit.transaction.rollback();
+    });
   }
 
   /**
@@ -289,7 +311,10 @@ export class Session implements AsyncDisposable {
    * await session.savepoint(async () => session.add(maybeDuplicate)).catch(skipDuplicates);
    */
   savepoint<T>(work: () => T | Promise<T>): Promise<T> {
-    return this.#unit.enqueue(() => this.#unit.transaction.savepoint(work));
+    return this.#unit.enqueue(() => {
+      checkBlock(arguments, 'savepoint()');
+      return this.#unit.transaction.savepoint(work);
+    });
   }
 
   /**
@@ -299,6 +324,7 @@ export class Session implements AsyncDisposable {
    * session.on('afterCommit', () => cache.clear());
    */
   on<Event extends keyof SessionEvents>(event: Event, listener: SessionEvents[Event]): () => void {
+    checkArity(arguments, 2, 'on()', 'To listen once, call the function that it returns.');
     return addListener((this.#unit.listeners ??= new Map()), event, listener);
   }
 
@@ -312,10 +338,14 @@ export class Session implements AsyncDisposable {
     const unit = this.#unit;
     return unit.queue.run(async () => {
       if (unit.closed) return;
-      await unit.transaction.close();
-      unit.closed = true;
-      detachAll(unit);
-      if (unit.cursors) await Promise.allSettled([...unit.cursors].map((cursor) => cursor.return?.()));
+      unit.transaction.checkOutermost('close()');
+      try {
+        await unit.transaction.close();
+      } finally {
+        unit.closed = true;
+        detachAll(unit);
+        if (unit.cursors) await Promise.allSettled([...unit.cursors].map((cursor) => cursor.return?.()));
+      }
     });
   }
 

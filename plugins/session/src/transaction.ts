@@ -15,7 +15,10 @@ export class SessionTransaction {
   frame = new Frame();
   /** Changes with each rollback too, so that what was saved for one is saved again for the next. */
   stamp: object = this.frame;
+  /** Set by `withSession`: `begun` once its function has returned or thrown, `done` after its commit or rollback. */
+  ending: 'begun' | 'done' | undefined = undefined;
   readonly #unit: UnitOfWork;
+  #blames = true;
   #written: Set<Table | undefined> | undefined;
 
   constructor(unit: UnitOfWork) {
@@ -35,6 +38,12 @@ export class SessionTransaction {
 
   async begin(options?: BeginOptions): Promise<OpenTransaction> {
     this.checkUsable();
+    if (this.ending === 'done') {
+      throw new AludelError(
+        'SESSION_CLOSED',
+        'The session is closing, and this would never be committed. Await it inside withSession(), or open another.',
+      );
+    }
     const { runtime, runOptions, origin } = this.#unit;
     return (this.open ??= await runtime.engine.begin({ ...runOptions, origin, holder: this.#unit, ...options }));
   }
@@ -53,15 +62,17 @@ export class SessionTransaction {
   }
 
   /** Rolls back the innermost savepoint, or all if there is none or the database has. Writes are then refused. */
-  async fail(error: unknown, whole = false): Promise<void> {
+  async fail(error: unknown): Promise<void> {
     const { frame, open } = this;
-    if (!whole && !frame.failure) await frame.savepoint?.rollback();
-    if (!whole && frame.savepoint && open?.status === 'open') {
-      this.#revert(frame);
-      frame.failure ??= { error };
-      if (frame.shared) await this.fail(sharedSavepointError(error), true);
-      return;
-    }
+    if (!frame.failure) await frame.savepoint?.rollback();
+    if (!frame.savepoint || open?.status !== 'open') return this.#failWhole(error);
+    this.#revert(frame);
+    frame.failure ??= { error };
+    if (frame.shared) await this.#failWhole(sharedSavepointError(error));
+  }
+
+  async #failWhole(error: unknown): Promise<void> {
+    const { frame, open } = this;
     const told = frame.failure !== undefined && !open;
     this.open = undefined;
     await open?.rollback();
@@ -70,18 +81,33 @@ export class SessionTransaction {
       failed.failure ??= { error };
     }
     this.#written = undefined;
-    if (!told) await emitSessionEvent(this.#unit, 'afterRollback');
+    if (!told) await emitSessionEvent(this.#unit, 'afterRollback')?.catch(warnOfListener);
   }
 
   async commit(): Promise<void> {
     const unit = this.#unit;
-    this.#checkOutermost('commit()');
+    this.checkOutermost('commit()');
     this.checkUsable();
     if (unit.hasListeners) await emitSessionEvent(unit, 'beforeCommit');
     unit.detectEdits();
     if (unit.hasChanges) await flushAll(unit, true);
-    this.checkUsable();
+    await this.#commitFlushed();
+    if (unit.hasListeners) await emitSessionEvent(unit, 'afterCommit')?.catch(rethrowAfterCommit);
+  }
 
+  /** The commit that ends `withSession`. Nothing follows it, so it also commits what its `afterCommit` listeners wrote. */
+  async commitLast(): Promise<void> {
+    try {
+      await this.commit();
+      if (this.open && this.wrote()) await this.#commitFlushed().catch(rethrowAfterCommit);
+    } finally {
+      this.ending = 'done';
+    }
+  }
+
+  async #commitFlushed(): Promise<void> {
+    const unit = this.#unit;
+    this.checkUsable();
     // What other tasks change while the COMMIT travels belongs to the next transaction.
     const { frame, open } = this;
     this.stamp = this.frame = new Frame();
@@ -91,18 +117,27 @@ export class SessionTransaction {
     } catch (error) {
       frame.absorb(this.frame);
       this.frame = frame;
-      await this.fail(error, true);
-      if (error instanceof CommitUnknownError) unit.identityMap.forEach((state) => unit.expire(state));
+      const isUnknown = error instanceof CommitUnknownError;
+      // A failure that is on the frame already fires no afterRollback, and this data may well be committed.
+      if (isUnknown) frame.failure = { error };
+      await this.#failWhole(error);
+      if (isUnknown) unit.identityMap.forEach((state) => unit.expire(state));
       throw error;
     }
     this.#written = undefined;
     frame.releaseDeleted();
     unit.endEpoch();
-    if (unit.hasListeners) await emitSessionEvent(unit, 'afterCommit')?.catch(rethrowAfterCommit);
+  }
+
+  /** The rollback that ends `withSession`, whose caller must get the error that led to it. */
+  async rollBackLast(): Promise<void> {
+    this.ending = 'begun';
+    await this.rollback().catch(warnOfListener);
+    this.ending = 'done';
   }
 
   async rollback(): Promise<void> {
-    this.#checkOutermost('rollback()');
+    this.checkOutermost('rollback()');
     const { frame, open } = this;
     const told = frame.failure !== undefined;
     this.open = undefined;
@@ -114,7 +149,6 @@ export class SessionTransaction {
 
   /** Changes that were never flushed stay on the objects, for another session to write. */
   async close(): Promise<void> {
-    this.#checkOutermost('close()');
     if (this.#written) return this.rollback();
     const { open, frame } = this;
     this.open = undefined;
@@ -125,6 +159,9 @@ export class SessionTransaction {
   async savepoint<T>(work: () => T | Promise<T>): Promise<T> {
     const unit = this.#unit;
     unit.checkNotFlushing('savepoint()');
+    if (unit.runtime.engine.capabilities.savepoints === false) {
+      throw new AludelError('UNSUPPORTED', 'This database has no savepoints. Do the work in a session of its own.');
+    }
     const open = await this.begin();
     unit.detectEdits();
     await flushAll(unit, true);
@@ -143,7 +180,7 @@ export class SessionTransaction {
         return result;
       });
     } catch (error) {
-      await this.fail(error, !frame.savepoint);
+      await this.fail(error);
       throw error;
     } finally {
       parent.absorb(frame);
@@ -154,8 +191,20 @@ export class SessionTransaction {
 
   /** Notes a change to the session, which a rollback of an open savepoint would also undo. */
   noteChange(): void {
+    if (!this.#blames) return;
     for (let frame = this.frame; frame.parent; frame = frame.parent) {
       if (!this.#unit.queue.isInside(frame)) frame.shared = true;
+    }
+  }
+
+  /** Runs a search for edits in place. Whoever finds an edit is not the task that made it. */
+  withoutBlame(search: () => void): void {
+    const blames = this.#blames;
+    this.#blames = false;
+    try {
+      search();
+    } finally {
+      this.#blames = blames;
     }
   }
 
@@ -164,7 +213,7 @@ export class SessionTransaction {
     this.stamp = {};
   }
 
-  #checkOutermost(call: string): void {
+  checkOutermost(call: string): void {
     this.#unit.checkNotFlushing(call);
     if (!this.frame.parent) return;
     throw new AludelError(
@@ -180,6 +229,15 @@ function sharedSavepointError(cause: unknown): AludelError {
     "A savepoint failed while another task was changing the same session, so that task's changes were undone too. Give each task its own savepoint or session.",
     { cause },
   );
+}
+
+/** The caller is about to get the error that caused the rollback, and must not get this one in its place. */
+function warnOfListener(error: unknown): void {
+  process.emitWarning(`An afterRollback listener threw: ${String(error)}`, {
+    type: 'AludelWarning',
+    code: 'LISTENER_FAILED',
+    detail: error instanceof Error ? error.stack : undefined,
+  });
 }
 
 function rethrowAfterCommit(cause: unknown): never {

@@ -1,4 +1,4 @@
-import { AludelError, type ExecuteResult } from '@aludel/kernel';
+import { AludelError, type ExecuteResult, type Kernel } from '@aludel/kernel';
 import { eitherSignal, waitInQueue, type CallOrigin, type RunOptions, type Runner } from '@aludel/plugin-engine/extend';
 import type { ExecuteOptions, QueryResult } from '@aludel/plugin-engine';
 import type {
@@ -12,7 +12,7 @@ import type {
 } from '@aludel/plugin-mapper/extend';
 import { Query, Table, Write, type CompiledStatement, type Statement } from '@aludel/plugin-sql/extend';
 import { StaleDataError } from './errors.js';
-import type { SessionListeners } from './events.js';
+import { AFTER_TRANSACTION, type SessionListeners } from './events.js';
 import { flushAll } from './flush/run.js';
 import { IdentityMap } from './identity-map.js';
 import { addObjects, markDeleted, rekey } from './membership.js';
@@ -82,17 +82,41 @@ export class UnitOfWork implements StateOwner {
     this.identityMap = new IdentityMap(options.identityMap === 'weak', (state) => {
       state.status = 'persistent';
       state.owner = this;
-      state.detectEdits();
+      this.transaction.withoutBlame(() => state.detectEdits());
     });
   }
 
   /** Runs `job` when the session's earlier work is done. A job must not call the session's async methods. */
-  enqueue<T>(job: () => T | Promise<T>, limits?: Pick<ExecuteOptions, 'signal' | 'timeout'>): Promise<T> {
-    if (limits?.signal !== undefined || limits?.timeout !== undefined) return this.#enqueueLimited(job, limits);
+  enqueue<T>(
+    job: () => T | Promise<T>,
+    limits?: Pick<ExecuteOptions, 'signal' | 'timeout'>,
+    kind?: 'read' | 'write',
+  ): Promise<T> {
+    if (limits?.signal !== undefined || limits?.timeout !== undefined) return this.#enqueueLimited(job, limits, kind);
     return this.queue.run(() => {
       this.checkOpen();
       return job();
-    });
+    }, kind);
+  }
+
+  /** The same object for jobs of the kind `read` that have no other kind between them, and so may share a statement. */
+  get readPhase(): object {
+    return this.queue.phase;
+  }
+
+  /** Whether what is in memory may not be what a job would find at its turn: a write is queued, or a delete is marked. */
+  get isUnsettled(): boolean {
+    return this.queue.hasWriters || this.deleted.size > 0;
+  }
+
+  /** Whether the caller comes too late for its work to be part of what `withSession` commits or rolls back. */
+  get isEnding(): boolean {
+    return this.transaction.ending !== undefined && (!this.queue.isLent || this.queue.isInside(AFTER_TRANSACTION));
+  }
+
+  /** The kernel of the session's database. */
+  get kernel(): Kernel {
+    return this.runtime.kernel;
   }
 
   /** Flushes before a query, if there is something to flush and nothing suspends it. */
@@ -137,7 +161,7 @@ export class UnitOfWork implements StateOwner {
     return this.withRunner(compiled, (runner) => runner.execute(statement, this.#withDefaults(options)));
   }
 
-  /** What `Sessions.setLoader` was given. */
+  /** What `Sessions.setLoader` was given, inside the wrappers of `wrapLoader`. */
   get loader(): ObjectLoader {
     return this.runtime.loader;
   }
@@ -262,10 +286,8 @@ export class UnitOfWork implements StateOwner {
 
   /** @internal The one step whose cost grows with what is loaded, so an autoflush does not take it. */
   detectEdits(): void {
-    const { frame } = this.transaction;
-    const { shared } = frame;
-    this.identityMap.detectEdits();
-    frame.shared = shared;
+    if (this.transaction.frame.parent) this.transaction.withoutBlame(() => this.identityMap.detectEdits());
+    else this.identityMap.detectEdits();
   }
 
   /** @internal Makes everything that is loaded stale. */

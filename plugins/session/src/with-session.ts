@@ -50,8 +50,7 @@ async function attemptWith<T>(
       return { result: await attempt(session, work, isolation) };
     } catch (error) {
       // Neither can run again: what is committed, and changes that came in on a detached object and are now undone.
-      const committed = error instanceof AludelError && error.code === 'AFTER_COMMIT_FAILED';
-      if (committed || unitOf(session).tookChanges) return { error };
+      if (isAfterCommit(error) || unitOf(session).tookChanges) return { error };
       throw error;
     }
   };
@@ -67,18 +66,26 @@ async function attempt<T>(
   leave?: () => void,
 ): Promise<T> {
   const unit = unitOf(session);
+  const { transaction } = unit;
   try {
-    if (isolation) await session.begin({ isolation });
+    if (isolation !== undefined) await session.begin({ isolation });
     const result = await work(session);
-    if (!closeIfOnlyRead(unit)) await session.commit();
+    transaction.ending = 'begun';
+    if (!closeIfOnlyRead(unit)) await unit.enqueue(() => transaction.commitLast());
     return result;
   } catch (error) {
-    if (!unit.closed) await session.rollback();
+    const committed = transaction.ending === 'done' && isAfterCommit(error);
+    transaction.ending ??= 'begun';
+    if (!unit.closed && !committed) await unit.enqueue(() => transaction.rollBackLast());
     throw error;
   } finally {
     if (unit.closed) leave?.();
     else await session.close().finally(leave);
   }
+}
+
+function isAfterCommit(error: unknown): boolean {
+  return error instanceof AludelError && error.code === 'AFTER_COMMIT_FAILED';
 }
 
 /** Does what `commit()` and `close()` would for a session that has only read, without their turns in the queue. */

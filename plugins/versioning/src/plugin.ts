@@ -3,7 +3,8 @@ import type {} from '@aludel/plugin-declarative';
 import { ColumnAttribute, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { BulkUpdate } from '@aludel/plugin-query/extend';
 import { StaleDataError } from '@aludel/plugin-session';
-import { coalesce, type Expression } from '@aludel/plugin-sql';
+import { raiseInUpsert } from './upsert.js';
+import { raised, type Version } from './version.js';
 
 /** A version that is not a counter. */
 export interface VersionOptions {
@@ -15,7 +16,7 @@ export interface VersionOptions {
 
 declare module '@aludel/plugin-mapper' {
   interface MapperOptions {
-    /** An integer attribute that each update raises, a bulk one too. An update or delete of an outdated row throws `StaleDataError`. */
+    /** An integer attribute that each update raises, a bulk one and an upsert too. An update or delete of an outdated row throws `StaleDataError`. */
     readonly version?: string | VersionOptions;
   }
 }
@@ -31,13 +32,6 @@ declare module '@aludel/plugin-declarative' {
         : Version
       : never;
   }
-}
-
-interface Version {
-  readonly attribute: ColumnAttribute;
-  readonly next: VersionOptions['next'];
-  /** What a counter starts from. */
-  readonly zero?: number | bigint;
 }
 
 /**
@@ -56,7 +50,10 @@ export function versioningPlugin(): Plugin {
       const versions = new Map<Mapper, Version>();
       kernel.service('mappers').onMapper((mapper) => {
         const option = mapper.inheritedOption('version');
-        if (option !== undefined) versions.set(mapper, resolve(mapper, option));
+        if (option === undefined) return;
+        versions.set(mapper, resolve(mapper, option));
+        // An upsert of its table may have been compiled before the class was known.
+        kernel.service('compiler').clear();
       });
       kernel
         .service('sessions')
@@ -67,6 +64,7 @@ export function versioningPlugin(): Plugin {
         if (version && !plan.plain) plan.loadColumn(version.attribute);
       });
       kernel.service('queries').hooks.bulkUpdating.tap('versioning', (update) => raiseInBulk(update, versions));
+      kernel.hooks.compile.tap('versioning', (compilation) => raiseInUpsert(compilation, versions));
       kernel.hooks.flush.tap('versioning', (flush) => {
         if (versions.size > 0) tapFlush(flush, versions);
       });
@@ -116,7 +114,7 @@ function raiseInBulk(update: BulkUpdate, versions: ReadonlyMap<Mapper, Version>)
   for (const [mapper, { attribute, next, zero }] of versions) {
     if (!mapper.isa(update.entity.mapper) || !next || update.has(attribute)) continue;
     if (zero === undefined) update.setEach(attribute, (current) => next((current ?? undefined) as never));
-    else update.set(attribute, (column) => coalesce(column as Expression<number | null>, zero as number).add(1));
+    else update.set(attribute, (column) => raised(column, zero));
   }
 }
 

@@ -13,7 +13,7 @@ import {
   type Expression,
 } from '@aludel/plugin-sql/extend';
 import { inSession } from '../query/fetch.js';
-import type { QueryState } from '../query/state.js';
+import { runOptionsOf, type QueryState } from '../query/state.js';
 import { inEntitySource } from '../statement/entity-sources.js';
 import { deleteByKeys, updateByKeys, type Derivations } from './by-keys.js';
 import { afterDelete, afterUpdate, heldMatches } from './synchronize.js';
@@ -57,7 +57,8 @@ async function begin(target: BulkTarget): Promise<void> {
   await target.unit.autoflush();
 }
 
-export function updateAll(state: QueryState, changes: unknown, options: ExecuteOptions | undefined): Promise<number> {
+export function updateAll(state: QueryState, changes: unknown, given: ExecuteOptions | undefined): Promise<number> {
+  const options = runOptionsOf(state, given);
   return inSession(state, options, async () => {
     const target = new BulkTarget(state, 'update()', options);
     const assignments = assignmentsOf(target, changes);
@@ -84,7 +85,8 @@ export function updateAll(state: QueryState, changes: unknown, options: ExecuteO
   });
 }
 
-export function deleteAll(state: QueryState, options: ExecuteOptions | undefined): Promise<number> {
+export function deleteAll(state: QueryState, given: ExecuteOptions | undefined): Promise<number> {
+  const options = runOptionsOf(state, given);
   return inSession(state, options, async () => {
     const target = new BulkTarget(state, 'delete()', options);
     await begin(target);

@@ -32,7 +32,7 @@ import {
   pageByObjects,
   totalOrder,
 } from '../statement/paging.js';
-import { hasStableOrder, standalone, withLockTargets } from '../statement/prepare.js';
+import { hasStableOrder, locksOrWrites, standalone, withLockTargets } from '../statement/prepare.js';
 import { resolveEntities } from '../statement/resolve.js';
 import { EntityPlan } from './entity-plan.js';
 import type { Directive } from './options.js';
@@ -77,6 +77,8 @@ export class StatementPlan {
   readonly compiled: CompiledStatement;
   /** Whether one result can take several rows. */
   readonly repeats: boolean;
+  /** Whether it locks or writes, so that its rows are newer than the objects that the session holds. */
+  readonly refreshes: boolean;
   readonly layout: WrittenLayout | undefined;
   /** The positions among its values that the query and its criteria shared when it was planned. */
   readonly ties: readonly (readonly [number, number])[];
@@ -117,6 +119,7 @@ export class StatementPlan {
     if (written) checkFiltered(this.plans, written, filtered);
     const cells = [...spec.template.cells, ...criteria.cells];
     this.compiled = runtime.compiler.compileFrom(statement as never, valuesFor(cells));
+    this.refreshes = !spec.plain && locksOrWrites(statement);
     this.ties = tiesAmong(cells);
     this.layout = written && new WrittenLayout(this, statement);
     if (!written) for (const slot of this.slots) slot.decode = this.compiled.columns[slot.index]!.decode;

@@ -14,7 +14,7 @@ import type { StatementSpec } from '../plan/statement-plan.js';
 import { NO_VALUES, Template } from '../plan/template.js';
 import { runBound, Variants } from '../plan/variants.js';
 import { beginLoad, Execution } from '../run/execution.js';
-import { originOf } from '../run/harvest.js';
+import { originOf } from '../run/origin.js';
 import { readObjects } from '../run/read.js';
 import { runtimeOf, type QueryRuntime } from '../runtime.js';
 import type { Test } from '../statement/conditions.js';
@@ -85,7 +85,7 @@ export function getObject(unit: UnitOfWork, of: unknown, given: unknown, extra: 
     const found = states.length > 1 ? ownAmong(mapper, states) : states[0];
     if (!found && known && !filtered && known.mapper.isa(mapper)) unit.markMissing(known);
     return found ? found.object : null;
-  });
+  }, undefined, 'read');
 }
 
 /** Classes with tables of their own may each have a row with the key. The class that was asked for comes first. */

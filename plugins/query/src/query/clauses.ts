@@ -1,4 +1,6 @@
 import { AludelError } from '@aludel/kernel';
+import type { ExecuteOptions } from '@aludel/plugin-engine';
+import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import {
   isPlainObject,
   type Condition,
@@ -9,9 +11,10 @@ import {
   type Select,
   type SourceLike,
 } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import { ofTargetClass, withSources } from './joins.js';
 import type { AttributeFilter, EntitiesIn, EntityLike, QueryTypes } from './result-types.js';
-import { withSelect, conditionsOf, type QueryState } from './state.js';
+import { withSelect, conditionsOf, runOptionsOf, type QueryState } from './state.js';
 
 /** The clauses of an entity query that leave its type as it is. Each method returns a new query. */
 export abstract class QueryClauses<Types extends QueryTypes> {
@@ -49,6 +52,7 @@ export abstract class QueryClauses<Types extends QueryTypes> {
    * session.query(Address).withParent(jack, User.c.addresses);
    */
   withParent(parent: object, path: { withParent(parent: never): Condition }): this {
+    checkArity(arguments, 2, 'withParent()');
     if (typeof path?.withParent !== 'function') {
       throw new AludelError(
         'INVALID_ARGUMENT',
@@ -85,21 +89,25 @@ export abstract class QueryClauses<Types extends QueryTypes> {
 
   /** Drops the ordering given so far. @example newestFirst.unordered().orderBy(User.c.name) */
   unordered(): this {
+    checkArity(arguments, 0, 'unordered()');
     return this.#with(this.state.select.with({ ordering: [] }));
   }
 
   /** Gives at most that many results. The primary key breaks ties. @example session.query(User).limit(10) */
   limit(count: RowLimit): this {
+    checkArity(arguments, 1, 'limit()', 'To skip rows, call offset().');
     return this.#with(this.state.select.limit(count));
   }
 
   /** Skips that many results. @example session.query(User).orderBy(User.c.name).offset(20) */
   offset(count: RowLimit): this {
+    checkArity(arguments, 1, 'offset()', 'To take so many rows, call limit().');
     return this.#with(this.state.select.offset(count));
   }
 
   /** Gives each different row once. A query of one class does so anyway. @example session.query(User.c.city).distinct() */
   distinct(): this {
+    checkArity(arguments, 0, 'distinct()', 'It compares whole rows: select just the columns to compare.');
     return this.#with(this.state.select.distinct());
   }
 
@@ -125,10 +133,48 @@ export abstract class QueryClauses<Types extends QueryTypes> {
 
   /** Overwrites loaded values with the rows', and drops unflushed changes to them. @example query.populateExisting().all() */
   populateExisting(): this {
+    checkArity(arguments, 0, 'populateExisting()');
     return this.next({ ...this.state, populateExisting: true });
+  }
+
+  /**
+   * Sets options for each run of the query, its own and those of plugins. Those given to the run itself come first.
+   *
+   * @example
+   * const report = session.query(Order).executeOptions({ timeout: 30_000 });
+   */
+  executeOptions(options: ExecuteOptions): this {
+    if (!isPlainObject(options as unknown)) {
+      throw new AludelError('INVALID_OPTION', 'executeOptions() takes an object, such as { timeout: 5000 }.');
+    }
+    return this.next({ ...this.state, executeOptions: runOptionsOf(this.state, options) });
   }
 
   #with(select: Select): this {
     return this.next(withSelect(this.state, select));
   }
+}
+
+/** A query of the same class, and so with the methods that its database's plugins have added. */
+export function withState(query: object, state: QueryState): never {
+  return new (query.constructor as new (state: QueryState) => object)(state) as never;
+}
+
+/** What a query has been given so far. */
+export interface QueryParts {
+  /** Its session, as plugins see it, if it has one. */
+  readonly unit: UnitOfWork | undefined;
+  /** Its conditions, ordering, page and lock, without criteria or eager joins. Read it, and run the query itself. */
+  readonly select: Select;
+}
+
+/**
+ * Looks into a query, for a method that a plugin adds.
+ *
+ * @example
+ * const isOrdered = partsOf(query).select.ordering.length > 0;
+ */
+export function partsOf(query: QueryClauses<QueryTypes>): QueryParts {
+  const { unit, select } = query.state;
+  return { unit, select };
 }

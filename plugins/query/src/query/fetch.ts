@@ -10,10 +10,8 @@ import { runBound } from '../plan/variants.js';
 import { Execution } from '../run/execution.js';
 import { belongTogether, readObjects, readRows } from '../run/read.js';
 import { runtimeOf } from '../runtime.js';
-import type { QueryState } from './state.js';
+import { runOptionsOf, type QueryState } from './state.js';
 import { planned, type Purpose } from './statements.js';
-
-const RUN_OPTIONS = ['params', 'signal', 'timeout'];
 
 export function unitIn({ unit }: QueryState): UnitOfWork {
   if (unit) return unit;
@@ -28,7 +26,7 @@ export function executionOf(
 ): Execution {
   const bindings = { values, params: options?.params, criteria: state.criteria };
   const execution = new Execution(state.unit!, bindings, state.populateExisting, weak);
-  if (options) execution.limits = { signal: options.signal, timeout: options.timeout };
+  execution.options = options;
   return execution;
 }
 
@@ -58,16 +56,18 @@ export function inSession<T>(
   state: QueryState,
   options: ExecuteOptions | undefined,
   job: (unit: UnitOfWork) => T | Promise<T>,
+  kind?: 'read' | 'write',
 ): Promise<T> {
   try {
     const unit = unitIn(state);
-    if (options !== undefined) checkPlainOptions(options, RUN_OPTIONS, 'a query');
+    if (options !== undefined) checkPlainOptions(options, runtimeOf(unit).optionNames, 'a query');
     return unit.enqueue(
       () =>
         runtimeOf(unit)
           .engine.ready(unit.limits)
           ?.then(() => job(unit)) ?? job(unit),
       options,
+      kind,
     );
   } catch (error) {
     return Promise.reject(error as Error);
@@ -78,10 +78,11 @@ export function inSession<T>(
 export function fetchResults<T>(
   state: QueryState,
   purpose: Purpose,
-  options: ExecuteOptions | undefined,
+  given: ExecuteOptions | undefined,
   pick: (results: unknown[]) => T,
 ): Promise<T> {
-  return inSession(state, options, async (unit) => {
+  const options = runOptionsOf(state, given);
+  const fetch = async (unit: UnitOfWork): Promise<T> => {
     const { variants, values } = planned(runtimeOf(unit), state, purpose);
     const flushing = unit.autoflush();
     if (flushing) await flushing;
@@ -94,7 +95,8 @@ export function fetchResults<T>(
     const loading = execution.settle();
     if (loading) await loading;
     return pick(results);
-  });
+  };
+  return inSession(state, options, fetch, state.select.lock || state.written ? 'write' : 'read');
 }
 
 /** Where the rows of the last result begin. More of them may be in the next chunk. */
@@ -107,10 +109,12 @@ function startOfLast(plan: StatementPlan, rows: readonly Row[]): number {
 /** Each chunk is read in a job of its own, so that the loop's body can use the session. */
 export async function* streamResults(
   state: QueryState,
-  options: StreamOptions = {},
+  given: StreamOptions = {},
 ): AsyncGenerator<unknown, void, undefined> {
   const unit = unitIn(state);
-  checkPlainOptions(options, [...RUN_OPTIONS, 'chunkSize'], 'stream()');
+  const options = runOptionsOf(state, given);
+  checkPlainOptions(options, [...runtimeOf(unit).optionNames, 'chunkSize'], 'stream()');
+  const { chunkSize: _chunkSize, ...ofFollowUps } = options;
   const { plan, values, cursor } = await unit.enqueue(async () => {
     await runtimeOf(unit).engine.ready(unit.limits);
     const { variants, values: own } = planned(runtimeOf(unit), state, 'stream');
@@ -126,7 +130,7 @@ export async function* streamResults(
     const read = chunk.value ?? [];
     const rows = held.concat(plan.layout?.arrange({ rows: read }) ?? read);
     held = (plan.repeats || plan.together) && !done ? rows.splice(startOfLast(plan, rows)) : [];
-    const execution = executionOf(state, values, options, true);
+    const execution = executionOf(state, values, ofFollowUps, true);
     const results = resultsOf(state, plan, execution, rows);
     await execution.settle();
     return results;

@@ -17,7 +17,7 @@ import { stepOf } from '../plan/options.js';
 import type { Test } from '../statement/conditions.js';
 import { entitiesIn } from '../statement/entity-sources.js';
 import { sameObject } from '../statement/keys.js';
-import { unasked } from '../statement/presence.js';
+import { reselected, unasked } from '../statement/presence.js';
 import { initialState, type QueryState } from './state.js';
 
 type Kind = 'inner' | 'left';
@@ -37,12 +37,13 @@ export function withSources(state: QueryState, given: readonly unknown[]): Query
 export function withSelection(state: QueryState, selection: unknown): QueryState {
   const { outputs, form, select } = initialState(state.unit, selection, 0);
   const from = withSources(state, state.outputs.filter(isEntityLike));
-  const reselected = from.select.with({ selection: select.selection });
+  const replaced = from.select.with({ selection: select.selection });
+  const marked = replaced.sources.length > 0 ? replaced.where(reselected()) : replaced;
   return {
     ...from,
     outputs,
     form,
-    select: select.filter ? reselected.where(select.filter as Test) : reselected,
+    select: select.filter ? marked.where(select.filter as Test) : marked,
     directives: [],
   };
 }

@@ -1,4 +1,5 @@
 import { AludelError } from '@aludel/kernel';
+import type { ExecuteOptions } from '@aludel/plugin-engine';
 import { ColumnAttribute } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { select } from '@aludel/plugin-sql';
@@ -43,6 +44,7 @@ export interface QueryState {
   readonly plain: boolean;
   readonly populateExisting: boolean;
   readonly written: Node | undefined;
+  readonly executeOptions: ExecuteOptions | undefined;
 }
 
 const NONE: readonly never[] = [];
@@ -104,6 +106,7 @@ export function initialState(unit: UnitOfWork | undefined, selection: unknown, e
     plain: false,
     populateExisting: false,
     written: undefined,
+    executeOptions: undefined,
   };
 }
 
@@ -146,7 +149,8 @@ export function conditionsOf(state: QueryState, filter: Readonly<Record<string, 
 
 /** A copy with another SELECT. It is written out because spreading a spread object is very slow on Node 20. */
 export function withSelect(state: QueryState, statement: Select, plain = state.plain): QueryState {
-  const { unit, outputs, form, joined, fanOut, directives, criteria, populateExisting, written } = state;
+  const { unit, outputs, form, joined, fanOut, directives, criteria, populateExisting, written, executeOptions } =
+    state;
   return {
     unit,
     outputs,
@@ -159,5 +163,19 @@ export function withSelect(state: QueryState, statement: Select, plain = state.p
     plain,
     populateExisting,
     written,
+    executeOptions,
   };
+}
+
+/** The options of one run, over those of the query. What is no object is passed on, to be refused. */
+export function runOptionsOf<Options extends ExecuteOptions | undefined>(
+  { executeOptions: standing }: QueryState,
+  given: Options,
+): Options {
+  if (!standing || (given !== undefined && !isPlainObject(given))) return given;
+  const own: ExecuteOptions = Object.fromEntries(
+    Object.entries(given ?? {}).filter(([, value]) => value !== undefined),
+  );
+  const params = standing.params && own.params && { params: { ...standing.params, ...own.params } };
+  return { ...standing, ...own, ...params } as Options;
 }

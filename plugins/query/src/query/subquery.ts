@@ -11,6 +11,12 @@ import type { QueryState } from './state.js';
 import { subqueryOf } from './statements.js';
 
 export function embedded(state: QueryState): Select {
+  if (state.executeOptions) {
+    throw new AludelError(
+      'INVALID_OPERATION',
+      'A subquery runs with the query that it is in. Move executeOptions() there.',
+    );
+  }
   if (!state.criteria) return subqueryOf(state, state.unit?.options.criteria?.length ? 'always' : 'database');
   throw new AludelError(
     'INVALID_OPERATION',

@@ -6,6 +6,7 @@ import { criteriaOf, isFiltered, NO_CRITERIA, type Criterion, type CriteriaChang
 import type { CriteriaLookup } from '../criteria/lookup.js';
 import type { EntityPlan, Step } from '../plan/entity-plan.js';
 import { Harvest } from './harvest.js';
+import type { Resume } from './origin.js';
 
 /** What varies between runs of one plan. */
 export interface Bindings {
@@ -16,8 +17,6 @@ export interface Bindings {
   readonly criteria: CriteriaChange | undefined;
 }
 
-export type Limits = Pick<RunOptions, 'signal' | 'timeout'>;
-
 const NO_HARVESTS: Harvest[] = [];
 
 /** One run of a query and its follow-ups, or of one chunk of a stream. */
@@ -27,8 +26,8 @@ export class Execution implements Load {
   readonly weak: boolean;
   readonly criteria: readonly Criterion[];
   readonly overwritten: Set<ObjectState> | undefined;
-  /** The signal and timeout of each statement. */
-  limits: Limits | undefined = undefined;
+  /** What the query was run with, for each of its statements. */
+  options: RunOptions | undefined = undefined;
   /** Those of the statement whose rows are being read, or followed up. */
   bindings: Bindings;
   /** False for a load that no query began, whose criteria the user did not choose. */
@@ -82,7 +81,7 @@ export class Execution implements Load {
         if (harvests[index]!.plan === plan) return harvests[index]!.resume();
       }
     }
-    const harvest = new Harvest(plan, this, count);
+    const harvest = new Harvest(plan, this, count, resume);
     if (harvests.length === 0) this.#harvests = [harvest];
     else harvests.push(harvest);
     return harvest;
@@ -90,7 +89,7 @@ export class Execution implements Load {
 
   get runOptions(): RunOptions | undefined {
     const { params } = this.bindings;
-    return params ? { ...this.limits, params } : this.limits;
+    return params === this.options?.params ? this.options : { ...this.options, params };
   }
 
   /** As `finish`, but with no promise when there is nothing to wait for. */
@@ -122,6 +121,8 @@ export class Execution implements Load {
     this.#followed = 0;
   }
 }
+
+const resume: Resume = (unit, bindings, { weak = false }) => new Execution(unit, bindings, false, weak);
 
 /** Apart from the execution, so that the test does not keep it alive. */
 function allHold(tests: readonly (() => boolean)[]): () => boolean {

@@ -1,68 +1,11 @@
-import type { LoadPlan } from '@aludel/kernel';
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
 import { finishLoad, type Hydration, type UnitOfWork } from '@aludel/plugin-session/extend';
 import { blankArray } from '@aludel/plugin-sql/extend';
-import type { Load, Loaded, LoadFlags, LoadOrigin, Row, Siblings } from '../contract/load-plan.js';
+import type { Loaded, Row } from '../contract/load-plan.js';
 import type { EntityPlan } from '../plan/entity-plan.js';
-import { Execution, type Bindings } from './execution.js';
-import { laterResults, rememberResult } from './results.js';
-
-/** Stays on the objects for as long as they live, so it holds no rows and no session. */
-class ResultOrigin implements LoadOrigin {
-  readonly plan: LoadPlan;
-  readonly weak: boolean;
-  readonly #bindings: Bindings;
-  /** Undefined under a weak identity map, where one object must not keep the others alive. */
-  readonly #items: readonly Loaded[] | undefined;
-  readonly #unit: WeakRef<UnitOfWork> | undefined;
-  #siblings: readonly ObjectState[] | undefined;
-
-  constructor(plan: LoadPlan, items: readonly Loaded[], execution: Execution) {
-    const { unit, bindings } = execution;
-    const { weak } = unit;
-    this.weak = execution.weak;
-    this.plan = plan;
-    this.#bindings = bindings;
-    this.#items = weak ? undefined : items;
-    this.#unit = weak ? new WeakRef(unit) : undefined;
-  }
-
-  get isDefault(): boolean {
-    return this.#bindings.criteria === undefined;
-  }
-
-  /** Whether the query left out criteria of the session. */
-  get widens(): boolean {
-    const { removed = [] } = this.#bindings.criteria ?? {};
-    return removed === 'all' || removed.length > 0;
-  }
-
-  siblings(): readonly ObjectState[] {
-    if (this.#items) return (this.#siblings ??= [...new Set(this.#items as ObjectState[])]);
-    const states = this.#unit!.deref()?.identityMap.statesOf(this.plan.entity.mapper) ?? [];
-    return states.filter(({ origin }) => origin === this);
-  }
-
-  resume(unit: UnitOfWork, { weak = false }: LoadFlags = {}): Load {
-    return new Execution(unit, this.#bindings, false, weak);
-  }
-}
-
-/**
- * What the query that loaded an object left for later loads. Undefined for an object that no query loaded.
- *
- * @example
- * originOf(stateFor(user))?.plan.request(attribute).strategy;
- */
-export function originOf(state: ObjectState): LoadOrigin | undefined {
-  return state.origin instanceof ResultOrigin ? state.origin : undefined;
-}
-
-/** The results that have an object of the session: the one that loaded it, and recent ones that returned it again. */
-export function resultsWith(unit: UnitOfWork, state: ObjectState): Siblings[] {
-  const origin = originOf(state);
-  return [...(origin ? [origin] : []), ...laterResults(unit, state)];
-}
+import type { Bindings, Execution } from './execution.js';
+import { ResultOrigin, type Resume } from './origin.js';
+import { rememberResult } from './results.js';
 
 /** The objects that one plan has read, until its follow-ups have run. The hydrators take it as their load. */
 export class Harvest implements Hydration {
@@ -85,7 +28,7 @@ export class Harvest implements Hydration {
   #count = 0;
 
   /** `count` is given if no object comes twice in its first result, and is the most that this has. */
-  constructor(plan: EntityPlan, execution: Execution, count: number | undefined) {
+  constructor(plan: EntityPlan, execution: Execution, count: number | undefined, resume: Resume) {
     const { unit, bindings } = execution;
     const { anonymous, plain } = plan.statement.spec;
     this.plan = plan;
@@ -94,7 +37,7 @@ export class Harvest implements Hydration {
     this.rows = plan.followUps.length > 0 ? blankArray(count ?? 0) : undefined;
     this.seen = count === undefined ? new Map() : undefined;
     this.unit = unit;
-    this.origin = plain || anonymous ? undefined : new ResultOrigin(plan, this.items, execution);
+    this.origin = plain || anonymous ? undefined : new ResultOrigin(plan, this.items, execution, resume);
     this.#isQuery = execution.isQuery;
     this.populateExisting = execution.populateExisting;
     this.weak = execution.weak;

@@ -1,5 +1,6 @@
 // Reads the rows of one statement. It is all synchronous, so a plan's readers can hold the result while it lasts.
 import { ColumnAttribute, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { Delete } from '@aludel/plugin-sql/extend';
 import type { Loaded, PreparedResult, Row } from '../contract/load-plan.js';
 import { EntityPlan } from '../plan/entity-plan.js';
 import { signatureOf, type ColumnSlot } from '../plan/slot.js';
@@ -10,7 +11,7 @@ import type { Harvest } from './harvest.js';
 /** Returns the harvest of the first entity. */
 function begin(statement: StatementPlan, execution: Execution, rows: readonly Row[]): Harvest | undefined {
   const { plans, spec, outputs } = statement;
-  if (spec.select.lock && !spec.plain) outdateLocked(statement, execution, rows);
+  if (statement.refreshes) outdateLocked(statement, execution, rows);
   if (!spec.plain && !execution.weak && plans[0])
     execution.unit.identityMap.expect(plans[0].entity.mapper, rows.length);
   let first: Harvest | undefined;
@@ -35,7 +36,7 @@ function release({ plans }: StatementPlan): void {
   for (let index = 0; index < plans.length; index++) plans[index]!.reader.release();
 }
 
-/** What was read before a lock may be old. Stale values are replaced by the rows, and unflushed changes are kept. */
+/** What was read before a lock or a write may be old. Stale values are replaced by the rows, and unflushed changes are kept. */
 function outdateLocked({ plans }: StatementPlan, { unit }: Execution, rows: readonly Row[]): void {
   for (const { reader, entity } of plans) {
     for (const row of rows) {
@@ -48,6 +49,16 @@ function outdateLocked({ plans }: StatementPlan, { unit }: Execution, rows: read
   }
 }
 
+/** The objects that a DELETE returns have no rows any more. */
+function markIfDeleted({ plans, spec }: StatementPlan, { unit }: Execution, rows: readonly Row[]): void {
+  const { written, plain } = spec;
+  if (plain || !(written instanceof Delete)) return;
+  for (const { reader, entity } of plans) {
+    if (!entity.mapper.tables.some(({ table }) => table === written.table)) continue;
+    unit.markDeleted(rows.flatMap((row) => unit.identityMap.get(entity.mapper, reader.keyOf(row)) ?? []));
+  }
+}
+
 /** The objects of a query of one entity, each once. */
 export function readObjects(statement: StatementPlan, execution: Execution, rows: readonly Row[]): readonly Loaded[] {
   if (rows.length === 0) return [];
@@ -56,6 +67,7 @@ export function readObjects(statement: StatementPlan, execution: Execution, rows
     const { reader } = statement.plans[0]!;
     for (let index = 0; index < rows.length; index++) reader.read(rows[index]!);
     end(statement);
+    if (statement.layout) markIfDeleted(statement, execution, rows);
     return items;
   } finally {
     release(statement);
@@ -80,6 +92,7 @@ export function readRows(statement: StatementPlan, execution: Execution, rows: r
       previous = row;
     }
     end(statement);
+    if (statement.layout) markIfDeleted(statement, execution, rows);
     return results;
   } finally {
     release(statement);

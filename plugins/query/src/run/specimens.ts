@@ -6,4 +6,4 @@ import { Harvest } from './harvest.js';
 const execution = new Execution({} as never, UNUSED, false, false, []);
 const plan = { statement: { spec: {} }, followUps: [] };
 
-keepSpecimens(execution, new Harvest(plan as never, execution, 0), new EntityQuery(UNUSED));
+keepSpecimens(execution, new Harvest(plan as never, execution, 0, UNUSED), new EntityQuery(UNUSED));

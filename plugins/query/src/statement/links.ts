@@ -5,12 +5,12 @@ import {
   identitiesOf,
   Join,
   leavesOf,
+  Select,
   sourcesUsedBy,
   Table,
   walk,
   type Expression,
   type Node,
-  type Select,
   type Source,
 } from '@aludel/plugin-sql/extend';
 import { entitiesIn } from './entity-sources.js';
@@ -21,11 +21,16 @@ function termsOf(filter: Expression | undefined): readonly Expression[] {
   return operator === 'and' ? terms! : filter ? [filter] : [];
 }
 
+/** The sources whose columns a node uses. What a subquery selects from is its own, whatever else has that table. */
 function mentionedIn(root: Node): Set<object> {
   const mentioned = new Set<object>();
   walk(root, (node) => {
     if (node instanceof Column) mentioned.add(node.source.identity);
-    return !(node instanceof Column);
+    if (node instanceof Alias) return node.mode === 'lateral';
+    if (!(node instanceof Select) || node === root) return !(node instanceof Column);
+    const own = identitiesOf(node.sources);
+    for (const identity of mentionedIn(node)) if (!own.has(identity)) mentioned.add(identity);
+    return false;
   });
   return mentioned;
 }
@@ -68,9 +73,13 @@ function aliasedTables(whole: Select): Set<object> {
 }
 
 function checkTied(whole: Select, linked: Set<object>, isStart: (source: Source) => boolean): void {
-  const aliased = aliasedTables(whole);
-  for (const selected of whole.selection)
-    for (const identity of mentionedIn(selected)) if (!aliased.has(identity)) linked.add(identity);
+  const needingTie = aliasedTables(whole);
+  if (termsOf(whole.filter).some((term) => presenceNode.is(term) && term.reselected)) {
+    for (const identity of identitiesOf(entitiesIn(whole).map(({ source }) => source))) needingTie.add(identity);
+  }
+  for (const selected of whole.selection) {
+    for (const identity of mentionedIn(selected)) if (!needingTie.has(identity)) linked.add(identity);
+  }
   const groups = [...whole.sources.map(tiedBy), ...termsOf(whole.filter).map(mentionedIn)];
   for (let size = 0; size < linked.size;) {
     size = linked.size;

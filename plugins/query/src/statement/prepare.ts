@@ -7,7 +7,9 @@ import {
   leavesOf,
   Raw,
   walk,
+  Write,
   type Capabilities,
+  type Node,
   type Select,
   type Source,
 } from '@aludel/plugin-sql/extend';
@@ -60,4 +62,17 @@ export function hasStableOrder({ ordering }: Select): boolean {
     });
   }
   return stable;
+}
+
+const LOCKING_OR_WRITING =
+  /\b(update|share|insert|delete|merge|replace\s+into|call|exec|execute|updlock|xlock|holdlock)\b/i;
+
+/** Whether a statement, or any part of it, locks or writes rows. SQL text is judged by its keywords. */
+export function locksOrWrites(statement: Node): boolean {
+  let found = false;
+  walk(statement, (node) => {
+    if (node.kind === 'lock' || node instanceof Write) found = true;
+    if (node instanceof Raw && node.strings.some((text) => LOCKING_OR_WRITING.test(text))) found = true;
+  });
+  return found;
 }

@@ -13,12 +13,14 @@ interface Presence {
   label?: string | undefined;
   /** Whether the entity is there only since a join starts from it, so that something must tie it to the rest. */
   unasked?: boolean | undefined;
+  /** Whether `select()` has replaced the selection, which then cannot bring in a class that nothing ties to the rows. */
+  reselected?: boolean | undefined;
 }
 
 /** A condition that is always true, and only says that an entity takes part in a SELECT. It is never rendered. */
 export const presenceNode: ExpressionFactory<Presence> = defineExpression<Presence>(
   'entityPresence',
-  { column: 'node', guard: 'data', outer: 'nodes', label: 'data', unasked: 'data' },
+  { column: 'node', guard: 'data', outer: 'nodes', label: 'data', unasked: 'data', reselected: 'data' },
   'condition',
 );
 
@@ -29,6 +31,11 @@ export function presenceOf(entity: Entity | undefined, guard?: Guard): Test {
 /** Marks the start of a join that the query neither selects nor names. */
 export function unasked(entity: Entity): Test {
   return presenceNode({ column: entity.primaryKey[0], guard: undefined, unasked: true }) as Test;
+}
+
+/** Marks a query whose rows were settled before its selection. */
+export function reselected(): Test {
+  return presenceNode({ column: undefined, guard: undefined, reselected: true }) as Test;
 }
 
 /**

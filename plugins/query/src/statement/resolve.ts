@@ -19,7 +19,7 @@ import {
   type Node,
 } from '@aludel/plugin-sql/extend';
 import type { AppliedCriterion, CriteriaSource } from '../criteria/criterion.js';
-import { isMappedSubquery } from '../entity/definition.js';
+import { familyOf, isMappedSubquery } from '../entity/definition.js';
 import type { EntityTag, MappedEntity } from '../entity/mapped-entity.js';
 import { defaultEntity } from '../entity/registry.js';
 import { allOf, type Test } from './conditions.js';
@@ -27,6 +27,7 @@ import { checkSiblings, entitiesIn, withEntitySources } from './entity-sources.j
 import { sameObject } from './keys.js';
 import { checkCorrelated, checkSubqueryLinked, nameOf } from './links.js';
 import { presenceNode } from './presence.js';
+import { selfContained } from './self-contained.js';
 
 const NOTHING: ReadonlySet<object> = new Set();
 
@@ -166,9 +167,10 @@ class Resolver {
 }
 
 /** A criterion that the entity's own columns cannot express is looked up by key. */
-function criterionOn(entity: MappedEntity, { mapper, condition }: AppliedCriterion): Expression {
+function criterionOn(entity: MappedEntity, { mapper, condition: written }: AppliedCriterion): Expression {
   const subject = defaultEntity(mapper);
-  checkOwnColumns(subject, condition);
+  checkOwnColumns(subject, written);
+  const condition = selfContained(written, [subject.source, ...familyOf(mapper).map(({ source }) => source)]);
   const coversAll = entity.mapper.isa(mapper);
   const direct = coversAll ? entity.tryAdapt(outOfUnion(condition, subject, entity)) : undefined;
   if (direct) return direct;

@@ -1,4 +1,5 @@
 // Reads the `on` of a relationship.
+import { selfContained } from '@aludel/plugin-query/extend';
 import { adapt, Expression, type Column } from '@aludel/plugin-sql/extend';
 import { columnOf, describeColumns, invalidRelationship, referencesBetween, sameIn, type End } from './foreign-keys.js';
 import {
@@ -33,11 +34,12 @@ export function readCondition(ends: Ends, condition: unknown): Term[] {
     throw invalidRelationship(ends.label, 'needs "on" to return a condition: on: () => Post.c.authorId.eq(User.c.id).');
   }
   const hasRemote = mentions(condition, 'target');
+  const sources = [ends.owner, ends.target, ends.through].flatMap((end) => end?.source ?? []);
   return termsOf(condition).map((term) => {
     const sided =
       (!hasRemote && sideForeignKey(ends, term)) || adapt(term, (column) => sideColumn(ends, column, hasRemote));
     const stray = outerColumns(sided).find((column) => !sideOf(column));
-    if (!stray) return sided;
+    if (!stray) return selfContained(sided, sources);
     throw invalidRelationship(
       ends.label,
       `uses ${describeColumns([stray])} in "on", which belongs to neither end. List its table under "through", or use a subquery.`,

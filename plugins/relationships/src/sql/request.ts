@@ -1,7 +1,8 @@
 // What every loader of a relationship does with its request.
 import { AludelError } from '@aludel/kernel';
 import type { Attribute, ObjectState } from '@aludel/plugin-mapper/extend';
-import type { Load, Loaded, LoadRequest } from '@aludel/plugin-query/extend';
+import { entityOf, selfContained, type Load, type Loaded, type LoadRequest } from '@aludel/plugin-query/extend';
+import type { Source } from '@aludel/plugin-sql/extend';
 import { Relationship } from '../relationship.js';
 import { Route } from './route.js';
 
@@ -23,12 +24,21 @@ export function relationshipFor({ attribute, strategy }: LoadRequest): Relations
 /** The way to the request's target, narrowed as the request asks. With `alias`, it leads to fresh aliases. */
 export function routeFor(request: LoadRequest, { alias = false }: { readonly alias?: boolean } = {}): Route {
   const { plan, target, expressions } = request;
-  return new Route(relationshipFor(request), {
-    owner: plan.entity,
-    target,
-    alias,
-    where: expressions.where,
-  }).checkSelfContained();
+  const relationship = relationshipFor(request);
+  const where = expressions.where && selfContained(expressions.where, endsOf(relationship, request));
+  return new Route(relationship, { owner: plan.entity, target, alias, where }).checkSelfContained();
+}
+
+/** All the sources that a request's condition may use for the relationship's own rows. */
+function endsOf({ mapper, target, join }: Relationship, request: LoadRequest): Source[] {
+  const entities = [
+    entityOf(mapper),
+    entityOf(target),
+    request.plan.entity,
+    ...(request.target ? [request.target] : []),
+  ];
+  const sources = entities.flatMap((entity) => [entity.source, entity.mapper.source]);
+  return join.through ? [...sources, join.through.source] : sources;
 }
 
 /** Whether the mapping alone chose the strategy, and it would go round in a circle. A loader then does nothing. */

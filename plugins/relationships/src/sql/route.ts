@@ -1,6 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import type { ColumnTag, Mapper } from '@aludel/plugin-mapper/extend';
-import { entityOf, type Entity } from '@aludel/plugin-query/extend';
+import { entityOf, stepOf, type Entity } from '@aludel/plugin-query/extend';
 import { and, join, type OrderTerm, type Select } from '@aludel/plugin-sql';
 import {
   adapt,
@@ -203,6 +203,8 @@ export class Route {
       if (owner?.isAlias && isWithin(owner.source, column)) {
         return attribute && onSide('owner', ownerMapper.columnFor(attribute));
       }
+      // Any other alias stands for rows of its own, even if it is of the target's class.
+      if (stepOf(column)?.entity.isAlias) return undefined;
       const isOwners = isWithin(ownerMapper.source, column);
       const writtenOn = mapperOfColumn(column);
       const meantForOwner = isOwners && (usesAlias || (writtenOn === ownerMapper && !named.mapper.isa(ownerMapper)));

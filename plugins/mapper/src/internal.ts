@@ -1,0 +1,4 @@
+// What our own packages share. It promises nothing, so whoever imports it pins this package's exact version.
+export { asyncListenerError } from './events.js';
+export { compileRowReader } from './row-reader.js';
+export { compileStateReader } from './state-reader.js';

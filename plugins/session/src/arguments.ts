@@ -1,0 +1,32 @@
+// Refuses the arguments that a session's methods would otherwise ignore. A method may be a bound callback, so what
+// `forEach`, `then` and `catch` pass along is let through.
+import { AludelError } from '@aludel/kernel';
+import { checkPlainOptions, isPlainObject } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
+
+export function checkOneObject(given: IArguments, call: string, fix: string): void {
+  const isFromForEach = given.length === 3 && (typeof given[1] === 'number' || given[1] === given[0]);
+  if (given.length > 1 && !isFromForEach) checkArity(given, 1, call, fix);
+}
+
+export function checkNoOptions(given: IArguments, call: string, fix: string): void {
+  if (typeof given[0] === 'string' || isPlainObject(given[0])) checkArity(given, 0, call, fix);
+}
+
+export function checkBlock(given: IArguments, call: string): void {
+  if (typeof given[0] !== 'function') throw new AludelError('INVALID_ARGUMENT', `${call} takes a function.`);
+  checkArity(given, 1, call, 'It has no options.');
+}
+
+export function checkOptionsObject(options: unknown, owner: string): void {
+  if (typeof options === 'object' && options !== null) return;
+  throw new AludelError('INVALID_OPTION', `The options of ${owner} must be an object.`);
+}
+
+/** Whether the options of `refresh()` ask for a lock. */
+export function locksRow(options: { readonly forUpdate?: boolean } = {}): boolean {
+  checkPlainOptions(options, ['forUpdate'], 'refresh()');
+  const { forUpdate = false } = options;
+  if (typeof forUpdate === 'boolean') return forUpdate;
+  throw new AludelError('INVALID_OPTION', '"forUpdate" is true or false. For more, use query.forUpdate(options).');
+}
