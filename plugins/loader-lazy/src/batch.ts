@@ -34,7 +34,7 @@ export function loadTogether(
   const calls = waitingCalls.get(phase) ?? [];
   calls.push(call);
   waitingCalls.set(phase, calls);
-  return unit.enqueue(async () => {
+  return unit.enqueueRead(async () => {
     if (!call.served) {
       await endOfTick();
       waitingCalls.delete(phase);
@@ -42,7 +42,7 @@ export function loadTogether(
     }
     if (call.failure) throw call.failure.error;
     read();
-  }, undefined, 'read');
+  });
 }
 
 /** Resolves once the promise callbacks that are due, and all that they queue, have run. */

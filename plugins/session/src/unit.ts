@@ -17,7 +17,7 @@ import { flushAll } from './flush/run.js';
 import { IdentityMap } from './identity-map.js';
 import { addObjects, markDeleted, rekey } from './membership.js';
 import { PendingObjects } from './pending.js';
-import { WorkQueue } from './queue.js';
+import { WorkQueue, type JobKind } from './queue.js';
 import { mayRevert } from './revert.js';
 import type { ObjectLoader, SessionRuntime } from './runtime.js';
 import type { Session, SessionOptions } from './session.js';
@@ -87,19 +87,16 @@ export class UnitOfWork implements StateOwner {
   }
 
   /** Runs `job` when the session's earlier work is done. A job must not call the session's async methods. */
-  enqueue<T>(
-    job: () => T | Promise<T>,
-    limits?: Pick<ExecuteOptions, 'signal' | 'timeout'>,
-    kind?: 'read' | 'write',
-  ): Promise<T> {
-    if (limits?.signal !== undefined || limits?.timeout !== undefined) return this.#enqueueLimited(job, limits, kind);
-    return this.queue.run(() => {
-      this.checkOpen();
-      return job();
-    }, kind);
+  enqueue<T>(job: () => T | Promise<T>, limits?: Pick<ExecuteOptions, 'signal' | 'timeout'>): Promise<T> {
+    return this.#enqueue(job, limits, 'write');
   }
 
-  /** The same object for jobs of the kind `read` that have no other kind between them, and so may share a statement. */
+  /** As `enqueue`, for a job that only reads after its autoflush. Such jobs may be served together; see `readPhase`. */
+  enqueueRead<T>(job: () => T | Promise<T>, limits?: Pick<ExecuteOptions, 'signal' | 'timeout'>): Promise<T> {
+    return this.#enqueue(job, limits, 'read');
+  }
+
+  /** The same object for jobs of `enqueueRead` that have no other job between them, and so may share a statement. */
   get readPhase(): object {
     return this.queue.phase;
   }
@@ -125,10 +122,10 @@ export class UnitOfWork implements StateOwner {
     return this.queue.isInside(NO_AUTOFLUSH) ? undefined : flushAll(this);
   }
 
-  /** Runs a statement. One that writes or locks begins the transaction, and a failure rolls that back. */
+  /** Runs a statement. One that writes, locks or may do so begins the transaction, and a failure rolls that back. */
   run(compiled: CompiledStatement, values: readonly unknown[], options?: RunOptions): Promise<ExecuteResult> {
     const merged = options ? this.#withDefaults(options) : this.limits;
-    if (!compiled.readOnly) return this.withRunner(compiled, (runner) => runner.run(compiled, values, merged));
+    if (needsTransaction(compiled)) return this.withRunner(compiled, (runner) => runner.run(compiled, values, merged));
     const { open } = this.transaction;
     if (!open) return this.runtime.engine.run(compiled, values, merged);
     return open.run(compiled, values, merged).then(undefined, (error: unknown) => this.#rethrow(error));
@@ -155,9 +152,10 @@ export class UnitOfWork implements StateOwner {
   }
 
   /** Runs a statement as `run` does, and decodes its rows. */
-  execute<Row>(statement: Statement<Row>, options?: ExecuteOptions): Promise<QueryResult<Row>> {
+  async execute<Row>(statement: Statement<Row>, options?: ExecuteOptions): Promise<QueryResult<Row>> {
     const { compiler } = this.runtime;
     const { compiled } = compiler.compile(compiler.split(statement)[0]!);
+    if (compiled.unknownCalls) await this.transaction.begin();
     return this.withRunner(compiled, (runner) => runner.execute(statement, this.#withDefaults(options)));
   }
 
@@ -174,7 +172,7 @@ export class UnitOfWork implements StateOwner {
   /** @internal */
   async withRunner<T>(compiled: CompiledStatement, work: (runner: Runner) => Promise<T>): Promise<T> {
     const { transaction } = this;
-    if (!compiled.readOnly) {
+    if (needsTransaction(compiled)) {
       await transaction.begin();
       this.#noteStatement(compiled);
     }
@@ -332,7 +330,15 @@ export class UnitOfWork implements StateOwner {
     };
   }
 
-  #enqueueLimited<T>(job: () => T | Promise<T>, limits: ExecuteOptions): Promise<T> {
+  #enqueue<T>(job: () => T | Promise<T>, limits: ExecuteOptions | undefined, kind: JobKind): Promise<T> {
+    if (limits?.signal !== undefined || limits?.timeout !== undefined) return this.#enqueueLimited(job, limits, kind);
+    return this.queue.run(() => {
+      this.checkOpen();
+      return job();
+    }, kind);
+  }
+
+  #enqueueLimited<T>(job: () => T | Promise<T>, limits: ExecuteOptions, kind: JobKind): Promise<T> {
     return waitInQueue(limits, (start) =>
       this.queue.run(async () => {
         start();
@@ -344,7 +350,7 @@ export class UnitOfWork implements StateOwner {
         } finally {
           this.callLimits = outer;
         }
-      }),
+      }, kind),
     );
   }
 
@@ -361,4 +367,9 @@ export class UnitOfWork implements StateOwner {
     this.transaction.writing(table instanceof Table ? table : undefined);
     this.distrustLoads();
   }
+}
+
+/** SQL text in a query is mostly a mere expression, and must not keep the query from a replica or hold a connection. */
+function needsTransaction({ readOnly, unknownCalls }: CompiledStatement): boolean {
+  return !readOnly || unknownCalls === 'fn';
 }

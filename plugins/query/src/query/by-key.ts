@@ -52,7 +52,7 @@ function planGet(runtime: QueryRuntime, mapper: Mapper, key: Key): Variants {
 
 /** `session.get`. Under criteria the database is always asked, since the object in memory may no longer meet them. */
 export function getObject(unit: UnitOfWork, of: unknown, given: unknown, extra: number): Promise<object | null> {
-  return unit.enqueue(async () => {
+  return unit.enqueueRead(async () => {
     if (extra > 0) {
       throw new AludelError(
         'INVALID_ARGUMENT',
@@ -85,7 +85,7 @@ export function getObject(unit: UnitOfWork, of: unknown, given: unknown, extra: 
     const found = states.length > 1 ? ownAmong(mapper, states) : states[0];
     if (!found && known && !filtered && known.mapper.isa(mapper)) unit.markMissing(known);
     return found ? found.object : null;
-  }, undefined, 'read');
+  });
 }
 
 /** Classes with tables of their own may each have a row with the key. The class that was asked for comes first. */

@@ -61,14 +61,11 @@ export function inSession<T>(
   try {
     const unit = unitIn(state);
     if (options !== undefined) checkPlainOptions(options, runtimeOf(unit).optionNames, 'a query');
-    return unit.enqueue(
-      () =>
-        runtimeOf(unit)
-          .engine.ready(unit.limits)
-          ?.then(() => job(unit)) ?? job(unit),
-      options,
-      kind,
-    );
+    const whenReady = (): T | Promise<T> =>
+      runtimeOf(unit)
+        .engine.ready(unit.limits)
+        ?.then(() => job(unit)) ?? job(unit);
+    return kind === 'read' ? unit.enqueueRead(whenReady, options) : unit.enqueue(whenReady, options);
   } catch (error) {
     return Promise.reject(error as Error);
   }
