@@ -47,6 +47,7 @@ export function capabilitiesOf(flavor: Flavor | undefined): Capabilities {
     rowLocks: true,
     lockOf: flavor === 'mysql',
     sequences: false,
+    writingFunctions: ['get_lock', 'release_lock', 'release_all_locks', 'nextval', 'setval'],
     fullText: true,
     binaryJson: flavor === 'mysql',
     hidesWrittenTable: flavor === 'mysql',

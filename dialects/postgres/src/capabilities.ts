@@ -31,6 +31,7 @@ export const capabilities: Capabilities = {
   rowLocks: true,
   lockOf: true,
   sequences: true,
+  writingFunctions: ['pg_advisory_', 'pg_try_advisory_', 'pg_notify', 'set_config', 'nextval', 'setval'],
   fullText: true,
   transactionalDdl: true,
   namedSchemas: true,

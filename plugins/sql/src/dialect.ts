@@ -83,6 +83,8 @@ export interface Capabilities {
   readonly foreignKeyActions?: boolean;
   /** A function that a SELECT calls can write, lock or change a setting. True if left out. */
   readonly functionEffects?: boolean;
+  /** How the names of its own functions that write, lock or change a setting begin, in lower case. */
+  readonly writingFunctions?: readonly string[];
   /** False where a column cannot be `caseInsensitive()` or have a collation. */
   readonly collations?: boolean;
   /** The calendar lacks 5 to 14 October 1582, so those dates are refused. */

@@ -13,12 +13,14 @@ import {
   type SourceLike,
   type Statement,
 } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import { deleteAll, updateAll } from '../bulk/bulk.js';
 import type { Entity, Joinable } from '../contract/entity.js';
 import type { EffectOf, OptionsFor } from '../contract/load-option.js';
 import { checkCriteria, Criterion } from '../criteria/criterion.js';
 import { directivesOf } from '../plan/options.js';
-import { QueryClauses } from './clauses.js';
+import { runtimeOf } from '../runtime.js';
+import { QueryClauses, withState } from './clauses.js';
 import { fetchResults, streamResults } from './fetch.js';
 import { joining, withSelection } from './joins.js';
 import { fetchByKey, fetchFirst, fetchOne } from './single.js';
@@ -62,7 +64,7 @@ export class EntityQuery<
 > extends QueryClauses<Types> {
   /** @internal */
   protected next(state: QueryState): never {
-    return new EntityQuery(state) as never;
+    return withState(this, state);
   }
 
   /** The entity whose objects the query gives, if it gives just those. */
@@ -77,6 +79,7 @@ export class EntityQuery<
    * await adults.select({ name: User.c.name, age: User.c.age }).all();
    */
   select<S extends QuerySelection>(selection: S): Retyped<Types, { selection: S; effects: never }> {
+    checkArity(arguments, 1, 'select()', 'For several things, pass an object or an array.');
     return this.next(withSelection(this.state, selection));
   }
 
@@ -144,6 +147,7 @@ export class EntityQuery<
    * const users = await session.query(User).options(joinedLoad(User.c.addresses)).plain().all();
    */
   plain(): Retyped<Types, { plain: true }> {
+    checkArity(arguments, 0, 'plain()');
     return this.next(withSelect(this.state, this.state.select, true));
   }
 
@@ -154,6 +158,7 @@ export class EntityQuery<
    * await session.query(User).fromStatement(sql`select * from users where name = ${name}`).all();
    */
   fromStatement(statement: Statement): this {
+    checkArity(arguments, 1, 'fromStatement()', 'Give values in the statement, or as params of all().');
     if (!isNodeLike(statement))
       throw new AludelError('INVALID_ARGUMENT', 'fromStatement() takes a statement. For text, use the sql tag.');
     return this.next({ ...this.state, written: statement[toNode]() });
@@ -161,7 +166,8 @@ export class EntityQuery<
 
   /** The same query in another session. @example await adults.withSession(session).all(); */
   withSession(session: Session): this {
-    return this.next({ ...this.state, unit: unitOf(session) });
+    const unit = unitOf(session);
+    return new (runtimeOf(unit).Query)({ ...this.state, unit }) as never;
   }
 
   /** All results. @example await session.query(User).where({ name: param('name') }).all({ params: { name: 'ed' } }); */
@@ -260,7 +266,7 @@ export class EntityQuery<
  * is added to it chooses among those results, and a column that is selected from it comes once for each.
  */
 export function onePerObject<Given extends EntityQuery>(query: Given): Given {
-  return new EntityQuery(settled(query.state)) as never;
+  return withState(query, settled(query.state));
 }
 
 /**
@@ -268,10 +274,10 @@ export function onePerObject<Given extends EntityQuery>(query: Given): Given {
  * it is in, so those that `query` adds or lifts move to the new one.
  */
 export function continued(query: EntityQuery, build: (subquery: EntityQuery) => EntityQuery): EntityQuery {
-  const { criteria } = query.state;
-  if (!criteria) return build(query);
-  const { state } = build(new EntityQuery({ ...query.state, criteria: undefined }));
-  return new EntityQuery({ ...state, criteria });
+  const { criteria, executeOptions } = query.state;
+  if (!criteria && !executeOptions) return build(query);
+  const built = build(withState(query, { ...query.state, criteria: undefined, executeOptions: undefined }));
+  return withState(built, { ...built.state, criteria, executeOptions });
 }
 
 function same(results: unknown[]): unknown[] {

@@ -1,12 +1,10 @@
-import type { Capabilities, Codec } from '../dialect.js';
+import type { Codec } from '../dialect.js';
 import type { Node } from '../nodes/node.js';
-import { walk } from '../nodes/traverse.js';
 import { Query } from '../statements/query.js';
 import { outputsOf } from '../statements/selection.js';
 import { Write } from '../statements/write.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { BoundSql, NamedValues } from './binding.js';
-import { callsUnknownFunction } from './effects.js';
 
 /** A column of a result. `decode` is absent if the driver's value is right as it is, and is never given null. */
 export interface ResultColumn {
@@ -22,25 +20,16 @@ export interface ResultColumn {
 export interface CompiledStatement {
   /** The statement after the compile hook. Its values are those that it was first compiled with. */
   readonly statement: Node;
-  /** True for a query that takes no lock, draws from no sequence and calls no unknown function. Never for raw SQL. */
+  /** True for a query that takes no lock, draws from no sequence and calls no function known to write. Never for raw SQL. */
   readonly readOnly: boolean;
+  /** How a query calls a function that may have effects, if it does: by `fn()`, or only in SQL text. */
+  readonly unknownCalls?: 'fn' | 'text' | undefined;
   /** Empty for a write without RETURNING and for raw SQL. */
   readonly columns: readonly ResultColumn[];
   /** Turns the driver's array into the row that the statement promises: an object or an array. */
   decodeRow(raw: readonly unknown[]): unknown;
   /** Checks and encodes the values of a statement of this shape, and of its parameters. */
   bind(values: readonly unknown[], named?: NamedValues): BoundSql;
-}
-
-export function isReadOnly(statement: Node, { functionEffects = true }: Capabilities): boolean {
-  const hasEffect = (node: Node): boolean =>
-    node.kind === 'lock' ||
-    node.kind === 'nextValue' ||
-    node instanceof Write ||
-    (functionEffects && callsUnknownFunction(node));
-  let readOnly = statement instanceof Query;
-  if (readOnly) walk(statement, (node) => (readOnly &&= !hasEffect(node)));
-  return readOnly;
 }
 
 export function describeResult(

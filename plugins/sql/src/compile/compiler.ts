@@ -15,7 +15,8 @@ import { Insert } from '../statements/insert.js';
 import type { SqlType } from '../types/sql-type.js';
 import { createBinder } from './binding.js';
 import { codecFor } from './codecs.js';
-import { describeResult, isReadOnly, type CompiledStatement } from './compiled.js';
+import { describeResult, type CompiledStatement } from './compiled.js';
+import { effectsOf } from './effects.js';
 import { splitInsert } from './split.js';
 
 const STANDARD = { ...conditionRules, ...expressionRules, ...sourceRules, ...queryRules, ...writeRules };
@@ -126,7 +127,7 @@ export class Compiler {
     const bind = createBinder(out.sql(statement), out.slots, dialect);
     const result = describeResult(statement, (type) => out.codec(type));
     return {
-      compiled: { statement, readOnly: isReadOnly(statement, dialect.capabilities), ...result, bind },
+      compiled: { statement, ...effectsOf(statement, dialect.capabilities), ...result, bind },
       reusable: !out.holdsValues,
     };
   }

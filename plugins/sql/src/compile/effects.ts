@@ -1,11 +1,14 @@
 // What a statement may do to the database, as far as its nodes show.
+import type { Capabilities } from '../dialect.js';
 import { Call } from '../expressions/call.js';
 import { Raw } from '../expressions/raw.js';
 import { toNode, type Node, type NodeLike } from '../nodes/node.js';
 import { walk } from '../nodes/traverse.js';
+import { Query } from '../statements/query.js';
 import { Write } from '../statements/write.js';
 import { Column } from '../tables/column.js';
 import { Table } from '../tables/table.js';
+import type { CompiledStatement } from './compiled.js';
 
 /** Keywords that a parenthesis may follow, names of types, and functions that have no effect on any database. */
 const HARMLESS = new Set(
@@ -21,12 +24,31 @@ const STRING = /'[^']*'/g;
 /** A name before a parenthesis. It is empty where the name is quoted. */
 const CALLED = /(?<![\w$.])([\w$.]+)\s*\(|["`\]]\s*\(/g;
 
-/** Whether the node calls, by `fn()` or in SQL text, a function that may write, lock or change a setting. */
-export function callsUnknownFunction(node: Node): boolean {
-  if (node instanceof Call) return !node.portable && !HARMLESS.has(node.name.toLowerCase());
-  if (!(node instanceof Raw)) return false;
-  const calls = textOf(node).replace(STRING, '?').matchAll(CALLED);
-  return [...calls].some(([, name = '']) => !HARMLESS.has(name.toLowerCase()));
+/** The functions that a node calls by `fn()` or in SQL text, in lower case, except those that are known to be harmless. */
+function unknownFunctionsIn(node: Node): string[] {
+  const names = node instanceof Call && !node.portable ? [node.name] : [];
+  if (node instanceof Raw) {
+    for (const [, name = ''] of textOf(node).replace(STRING, '?').matchAll(CALLED)) names.push(name);
+  }
+  return names.map((name) => name.toLowerCase()).filter((name) => !HARMLESS.has(name));
+}
+
+/** What decides where a statement may run. */
+export function effectsOf(
+  statement: Node,
+  { functionEffects = true, writingFunctions = [] }: Capabilities,
+): Pick<CompiledStatement, 'readOnly' | 'unknownCalls'> {
+  if (!(statement instanceof Query)) return { readOnly: false, unknownCalls: undefined };
+  const writes = (name: string): boolean => writingFunctions.some((start) => name.split('.').at(-1)!.startsWith(start));
+  let readOnly = true;
+  let unknownCalls: CompiledStatement['unknownCalls'];
+  walk(statement, (node) => {
+    const called = functionEffects ? unknownFunctionsIn(node) : [];
+    if (node.kind === 'lock' || node.kind === 'nextValue' || node instanceof Write || called.some(writes))
+      readOnly = false;
+    if (called.length > 0 && unknownCalls !== 'fn') unknownCalls = node instanceof Call ? 'fn' : 'text';
+  });
+  return { readOnly, unknownCalls };
 }
 
 function textOf({ strings, parts }: Raw): string {
@@ -61,7 +83,7 @@ export function tablesOf(statement: NodeLike): StatementTables {
     const source = node instanceof Column ? node.source : node;
     if (source instanceof Table) reads.add(source);
     const mayNameTable = node instanceof Raw && /\b(from|join|table)\b/i.test(textOf(node));
-    if (mayNameTable || callsUnknownFunction(node)) complete = false;
+    if (mayNameTable || unknownFunctionsIn(node).length > 0) complete = false;
   });
   return { reads, writes, complete };
 }
