@@ -1,6 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
-import type { SchemaChange } from '@aludel/plugin-schema/extend';
+import { sequenceObject } from '@aludel/plugin-schema/extend';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { readExisting } from './connect.js';
@@ -37,9 +37,6 @@ export interface GeneratedMigration {
   readonly warnings: readonly string[];
 }
 
-const BASELINE_WARNING =
-  'A baseline has only what models can declare. Add views, triggers, partitions and types of your own by hand.';
-
 export async function generate(
   project: Project,
   title: string,
@@ -61,9 +58,9 @@ export async function generate(
     );
   }
   if (empty && baseline) throw new AludelError('INVALID_OPTION', 'Give only one of "empty" and "baseline".');
-  const nothing: Comparison = { tables: [], sequences: [], newSchemas: [] };
+  const nothing: Comparison = { tables: [], objects: [], newSchemas: [] };
   const comparison = empty ? nothing : baseline ? await wholeDatabase(project) : await difference(project, options);
-  const up = plan(comparison);
+  const up = plan(project.service, comparison);
   if (up.length === 0 && !empty) return null;
 
   const losses = up.flatMap((change) => dataLoss(change) ?? []);
@@ -79,15 +76,11 @@ export async function generate(
   }
   const name = `${await nextNumber(project.folder)}_${slug}`;
   const path = join(project.folder, `${name}.ts`);
-  const source = migrationSource(project.service, up, plan(reverse(comparison)));
+  const source = migrationSource(project.service, up, plan(project.service, reverse(comparison)));
   await mkdir(project.folder, { recursive: true });
   await writeFile(path, source, { flag: 'wx' });
   if (baseline) await mark(project, name, 'applied');
-  const warnings = [
-    ...losses.map((loss) => `Can lose ${loss}.`),
-    ...up.flatMap((change: SchemaChange) => caution(change) ?? []),
-    ...(baseline ? [BASELINE_WARNING] : []),
-  ];
+  const warnings = [...losses.map((loss) => `Can lose ${loss}.`), ...up.flatMap((change) => caution(change) ?? [])];
   return { name, path, changes: up.map(summarize), warnings };
 }
 
@@ -111,11 +104,14 @@ async function wholeDatabase(project: Project): Promise<Comparison> {
       'A baseline must be the first migration, but there are others. Leave it out.',
     );
   }
-  const { found } = await readExisting(project.service, ({ connection }) => bothSides(project, connection));
+  const { found } = await readExisting(project.service, ({ connection }) =>
+    bothSides(project, connection, { everyKind: true }),
+  );
+  const objects = [...found.sequences.map(sequenceObject), ...found.objects];
   return {
     tables: found.tables.map((to) => ({ to, columns: [], parts: [] })),
-    sequences: found.sequences.map((to) => ({ to })),
-    newSchemas: [...new Set([...found.tables, ...found.sequences].flatMap(({ schema }) => schema ?? []))],
+    objects: objects.map((to) => ({ to })),
+    newSchemas: [...new Set([...found.tables, ...objects].flatMap(({ schema }) => schema ?? []))],
   };
 }
 

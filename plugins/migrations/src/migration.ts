@@ -12,6 +12,7 @@ import type {
   TableOptions,
 } from '@aludel/plugin-sql';
 import type { Builders, Table, TypeCarrier } from '@aludel/plugin-sql/extend';
+import type { ObjectSteps } from './migration-objects.js';
 
 // Users keep their migration files for ever: members may be added here, but none may change or go.
 
@@ -46,7 +47,7 @@ export interface MigrationIndex extends Pick<
 }
 
 /** The steps of a migration. Each works on every dialect, and they run in the order of the calls. */
-export interface MigrationSteps {
+export interface MigrationSteps extends ObjectSteps {
   /** The dialect's name, for a step that only one database needs. */
   readonly dialect: string;
   /** Does nothing if the schema exists. @example await m.createSchema('audit'); */

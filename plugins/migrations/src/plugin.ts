@@ -62,10 +62,10 @@ declare module '@aludel/kernel' {
 function checkOptions(options: MigrationsOptions): void {
   checkOptionNames(
     options,
-    ['folder', 'table', 'ignore', 'schemas', 'lockTimeout', 'undeclaredDetails'],
+    ['folder', 'table', 'ignore', 'schemas', 'lockTimeout', 'undeclaredDetails', 'dropUndeclared'],
     'migrations()',
   );
-  const { folder = '.', ignore = [], schemas = [], lockTimeout = 0 } = options;
+  const { folder = '.', ignore = [], dropUndeclared = [], schemas = [], lockTimeout = 0 } = options;
   const listOf = (list: unknown, also?: typeof RegExp): boolean =>
     Array.isArray(list) && list.every((one) => typeof one === 'string' || (also && one instanceof also));
   const demands = [
@@ -75,6 +75,7 @@ function checkOptions(options: MigrationsOptions): void {
       `"ignore" must be 'undeclared', or an array of names and regular expressions`,
     ],
     [[undefined, 'keep', 'drop'].includes(options.undeclaredDetails), `"undeclaredDetails" must be 'keep' or 'drop'`],
+    [listOf(dropUndeclared), '"dropUndeclared" must be an array of kinds'],
     [listOf(schemas), '"schemas" must be an array of names'],
     [typeof lockTimeout === 'number' && lockTimeout >= 0, '"lockTimeout" must be a number of milliseconds'],
   ] as const;
@@ -111,7 +112,7 @@ export function migrations(options: MigrationsOptions = {}): Plugin {
         status: () => status(project),
         async check() {
           const unsettled = (await status(project)).filter(({ state }) => state !== 'applied');
-          const drift = plan(await compareWithDatabase(project)).map(summarize);
+          const drift = plan(service, await compareWithDatabase(project)).map(summarize);
           return { ok: unsettled.length + drift.length === 0, unsettled, drift };
         },
         sql: (given = {}) => script(project, given),

@@ -9,12 +9,12 @@ import {
   type RenderRules,
   type TableLike,
 } from '@aludel/plugin-sql/extend';
-import { createAll, dropAll } from './create-all.js';
+import { createAll, dropAll, type Wanted } from './create-all.js';
 import { inlineNode, isDdlNode } from './ddl/nodes.js';
 import { ddlRules } from './ddl/rules.js';
 import { declareTables } from './declare.js';
-import type { SchemaDescription } from './description.js';
 import { qualifiedName } from './names.js';
+import { isSchemaObject, tableNameOf, type SchemaObject } from './objects/declare.js';
 import { readWithTargets, type ReflectOptions } from './reflect.js';
 import { SchemaService } from './service.js';
 
@@ -27,19 +27,26 @@ export interface SchemaOptions {
 /** `db.schema`. */
 export interface Schema {
   /**
-   * Creates the schemas, sequences and tables that do not exist yet. It does not change a table that does.
+   * Creates the schemas, tables and objects that do not exist yet. It does not change one that does.
    *
    * @example
    * await db.schema.createAll();
    */
   createAll(options?: SchemaOptions): Promise<void>;
   /**
-   * Drops the declared tables and sequences that exist.
+   * Drops the declared tables and objects that exist.
    *
    * @example
    * await db.schema.dropAll();
    */
   dropAll(options?: SchemaOptions): Promise<void>;
+  /**
+   * Fills a materialized view anew. With `concurrently` it can be read meanwhile, which takes a unique index.
+   *
+   * @example
+   * await db.schema.refresh(totals); // REFRESH MATERIALIZED VIEW "totals"
+   */
+  refresh(view: SchemaObject | TableLike | string, options?: { readonly concurrently?: boolean }): Promise<void>;
   /**
    * Reads tables from the database, with those that they refer to. They go by name, or by `schema.name` if they are in
    * another schema than the one that is read.
@@ -62,6 +69,8 @@ declare module '@aludel/kernel' {
   interface Settings {
     /** Sequences that no column brings along. */
     readonly sequences?: readonly Sequence[];
+    /** Views, triggers, functions and other schema objects. */
+    readonly objects?: readonly SchemaObject[];
   }
 }
 
@@ -76,22 +85,34 @@ export function schemaPlugin(): Plugin {
     name: 'schema',
     requires: ['sql', 'engine'],
     kernel: '>=0.1 <1',
-    handles: { config: ['sequences'] },
+    handles: { config: ['sequences', 'objects'] },
     apply(kernel) {
-      const { sequences = [] } = kernel.settings;
+      const { sequences = [], objects = [] } = kernel.settings;
       if (!Array.isArray(sequences) || !sequences.every((one) => one instanceof Sequence))
         throw new AludelError('INVALID_OPTION', '"sequences" must be an array of what sequence() gives.');
+      if (!Array.isArray(objects) || !objects.every(isSchemaObject)) {
+        throw new AludelError('INVALID_OPTION', '"objects" must be an array of what view() and the like give.');
+      }
       const service = new SchemaService(kernel);
       kernel.provide('schema', service);
       kernel.hooks.compile.tap('schema', (compilation) => renderDdl(compilation, service));
-      const describer = (options: SchemaOptions, method: string): (() => SchemaDescription) => {
+      const describer = (options: SchemaOptions, method: string): Wanted => {
         checkOptionNames(options, ['tables'], method);
         const tables = options.tables === undefined ? undefined : toTables(options.tables, method);
-        return () => service.describe(tables);
+        kernel.service('tables').serveTogether(tables ?? []);
+        return { describe: () => service.describe(tables), partial: tables !== undefined };
       };
       const schema: Schema = {
         createAll: async (options = {}) => createAll(service, describer(options, 'createAll()')),
         dropAll: async (options = {}) => dropAll(service, describer(options, 'dropAll()')),
+        async refresh(view, options = {}) {
+          checkOptionNames(options, ['concurrently'], 'refresh()');
+          const target = isSchemaObject(view)
+            ? { kind: view.kind, name: view.name, schema: view.options.schema }
+            : { kind: 'materializedView', ...tableNameOf(view) };
+          const object = { ...target, options };
+          return service.connect(({ connection }) => service.apply({ kind: 'refreshObject', object }, connection));
+        },
         async reflect(options = {}) {
           checkOptionNames(options, ['schema', 'only'], 'reflect()');
           if (!Array.isArray(options.only ?? []))

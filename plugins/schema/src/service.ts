@@ -17,6 +17,8 @@ import type {
 import { nodeOf } from './expression.js';
 import type { Introspector } from './introspector.js';
 import type { TypeReader } from './reflect-types.js';
+import { isObjectChange, type PlannedChange } from './objects/kind.js';
+import { SchemaObjects } from './objects/registry.js';
 
 /** One reserved connection. */
 export interface SchemaSession {
@@ -36,11 +38,14 @@ export interface SchemaSession {
 export class SchemaService {
   /** What recognises column types for `reflect()` and `introspect`. A plugin pushes its own. */
   readonly typeReaders: TypeReader[] = [];
+  /** Views, triggers and the other kinds of schema object. */
+  readonly objects: SchemaObjects;
   readonly #kernel: Kernel;
 
   /** @internal */
   constructor(kernel: Kernel) {
     this.#kernel = kernel;
+    this.objects = new SchemaObjects(kernel, this);
   }
 
   /** The name of the database's dialect. */
@@ -108,9 +113,11 @@ export class SchemaService {
   }
 
   /** Carries out one change. */
-  async apply(wanted: SchemaChange, connection: SchemaConnection): Promise<void> {
+  async apply(wanted: PlannedChange, given: SchemaConnection): Promise<void> {
+    if (isObjectChange(wanted)) return this.objects.apply(wanted, given);
     const change = this.#supported(wanted);
     if (!change) return;
+    const connection = change.kind === 'alterColumn' ? await this.objects.shielded(change, given) : given;
     const { ddl, sqlOf } = this;
     const standard = async (one: SchemaChange): Promise<void> => {
       for (const statement of statementsOf(one, sqlOf)) await connection.execute(statement);

@@ -1,15 +1,17 @@
 import {
   qualifiedName,
   sameTable,
+  withoutRelations,
   withoutSchema,
+  type ObjectDescription,
   type SchemaConnection,
-  type SchemaDescription,
   type TableName,
 } from '@aludel/plugin-schema/extend';
 import { readOrEmpty } from '../connect.js';
 import type { Project } from '../project.js';
 import { compare } from './compare.js';
 import { Equivalence } from './equivalence.js';
+import { compareObjects, type Side } from './objects.js';
 import type { Comparison } from './pairs.js';
 import type { Renames } from './renames.js';
 
@@ -22,19 +24,27 @@ export function isIgnored({ history, options: { ignore } }: Project, one: TableN
   return Array.isArray(ignore) && ignore.some(matches);
 }
 
-/** What the database has and what the models declare, both without what is left alone. */
+/** What the database has and what the models declare, both without what is left alone. Of the objects that it
+ * has, only the kinds that matter to a comparison are read, unless `everyKind` is asked for. */
 export async function bothSides(
   project: Project,
   connection: SchemaConnection,
-  renames?: Renames,
-): Promise<{ found: SchemaDescription; declared: SchemaDescription; newSchemas: string[] }> {
+  { renames, everyKind }: { renames?: Renames | undefined; everyKind?: boolean } = {},
+): Promise<{ found: Side; declared: Side; newSchemas: string[] }> {
   const { service, options } = project;
   const usual = await service.introspector.defaultSchema(connection);
   const owned = (one: TableName): boolean => !isIgnored(project, one, usual);
   const all = withoutSchema(service.describe(), usual);
-  const declared = { tables: all.tables.filter(owned), sequences: all.sequences.filter(owned) };
+  const ownedObject = (one: ObjectDescription): boolean =>
+    owned(one) && owned({ schema: one.schema, name: one.options.table ?? one.name });
+  const listed = await service.objects.declared({ tables: all.tables.filter(owned) }, usual);
+  const declared = {
+    tables: all.tables.filter(owned),
+    sequences: all.sequences.filter(owned),
+    objects: listed.filter(ownedObject),
+  };
   const used = new Set(
-    [...declared.tables, ...(service.capabilities.sequences ? declared.sequences : [])].flatMap(
+    [...declared.tables, ...declared.objects, ...(service.capabilities.sequences ? declared.sequences : [])].flatMap(
       ({ schema }) => schema ?? [],
     ),
   );
@@ -42,6 +52,15 @@ export async function bothSides(
   for (const schema of used) if (!(await service.introspector.hasSchema(connection, schema))) newSchemas.push(schema);
 
   const read = await service.read(connection, [undefined, ...used, ...(options.schemas ?? [])]);
+  const mayBeViews = declared.tables.some((table) => !read.tables.some((one) => sameTable(one, table)));
+  const compared = [...declared.objects.map(({ kind }) => kind), ...(options.dropUndeclared ?? [])];
+  const kinds = (await service.objects.kinds()).filter(
+    ({ name, relation }) => name !== 'sequence' && (everyKind || compared.includes(name) || (relation && mayBeViews)),
+  );
+  const schemas = [...used, ...(options.schemas ?? [])].filter((name) => name !== usual && !newSchemas.includes(name));
+  const objects = await service.objects.read(connection, [undefined, ...schemas], kinds);
+  declared.tables = withoutRelations(declared.tables, [...listed, ...objects], service.objects.kindOf);
+
   const among =
     (list: readonly TableName[]) =>
     (one: TableName): boolean =>
@@ -59,18 +78,27 @@ export async function bothSides(
       (one) =>
         declared.sequences.some((other) => sameTable(other, one)) || !foreign.some((other) => sameTable(other, one)),
     );
-  return { found: { tables, sequences }, declared, newSchemas };
+  // With a table that is left alone go its triggers and the like.
+  const isWanted = (one: ObjectDescription): boolean =>
+    options.ignore !== 'undeclared' ||
+    declared.objects.some(({ kind, name }) => kind === one.kind && name === one.name) ||
+    tables.some(({ name }) => name === one.options.table);
+  return { found: { tables, sequences, objects: objects.filter(ownedObject).filter(isWanted) }, declared, newSchemas };
 }
 
 export function compareWithDatabase(project: Project, renames?: Renames): Promise<Comparison> {
   const { service } = project;
   return readOrEmpty(
     service,
-    project.history.atHome(async ({ connection }) => {
-      const { found, declared, newSchemas } = await bothSides(project, connection, renames);
+    project.history.atHome(async (session) => {
+      const { connection } = session;
+      const { found, declared, newSchemas } = await bothSides(project, connection, { renames });
       const keepsDetails = project.options.undeclaredDetails !== 'drop';
       const same = new Equivalence(service, connection);
-      return { ...(await compare(found, declared, { schema: service, same, renames, keepsDetails })), newSchemas };
+      const { tables } = await compare(found, declared, { schema: service, same, renames, keepsDetails });
+    const dropped = project.options.dropUndeclared ?? [];
+    const objects = await compareObjects(service, session, { found, declared }, { tables, dropped });
+    return { tables, objects, newSchemas };
     }),
   );
 }

@@ -1,7 +1,9 @@
 import {
+  isObjectChange,
+  objectLabel,
   qualifiedName,
   type ConstraintReference,
-  type SchemaChange,
+  type PlannedChange,
   type TypeDescription,
 } from '@aludel/plugin-schema/extend';
 
@@ -38,7 +40,8 @@ function typeLabel({ name, length, precision, scale, unsigned, values, sql }: Ty
 }
 
 /** What a change can lose, if anything. */
-export function dataLoss(change: SchemaChange): string | undefined {
+export function dataLoss(change: PlannedChange): string | undefined {
+  if (isObjectChange(change)) return change.loss;
   switch (change.kind) {
     case 'dropTable':
       return `the rows of ${qualifiedName(change.table)}`;
@@ -57,7 +60,8 @@ export function dataLoss(change: SchemaChange): string | undefined {
 }
 
 /** One line that says what a change does. */
-export function summarize(change: SchemaChange): string {
+export function summarize(change: PlannedChange): string {
+  if (isObjectChange(change)) return `${change.kind.replace('Object', '')} ${objectLabel(change.object)}`;
   const words = change.kind.replace(/[A-Z]/g, (letter) => ` ${letter.toLowerCase()}`);
   if ('schema' in change) return `${words} ${change.schema}`;
   if ('sequence' in change) return `${words} ${qualifiedName(change.sequence)}`;
@@ -101,7 +105,7 @@ export function summarize(change: SchemaChange): string {
 }
 
 /** Why a change may be refused when its table has rows. */
-export function caution(change: SchemaChange): string | undefined {
+export function caution(change: PlannedChange): string | undefined {
   if (change.kind === 'alterColumn' && change.from.nullable && !change.to.nullable) {
     return `Fails if ${qualifiedName(change.table)}.${change.to.name} holds a null. Give { fill } a value for those rows.`;
   }

@@ -3,7 +3,7 @@ import {
   type ColumnDescription,
   type ConstraintDescription,
   type IndexDescription,
-  type SequenceDescription,
+  type ObjectPair,
   type TableDescription,
 } from '@aludel/plugin-schema/extend';
 
@@ -35,7 +35,7 @@ export interface TablePair extends Pair<TableDescription> {
 /** The database beside the models. */
 export interface Comparison {
   readonly tables: readonly TablePair[];
-  readonly sequences: readonly Pair<SequenceDescription>[];
+  readonly objects: readonly ObjectPair[];
   /** The named schemas that the models use and the database lacks. */
   readonly newSchemas: readonly string[];
 }
@@ -58,10 +58,10 @@ export function pairUp<T>(from: readonly T[], to: readonly T[], same: (from: T, 
 const swap = <P extends Pair<unknown>>(pair: P): P => ({ ...pair, from: pair.to, to: pair.from });
 
 /** The way back. Schemas stay, since other things may have been put in them. */
-export function reverse({ tables, sequences }: Comparison): Comparison {
+export function reverse({ tables, objects }: Comparison): Comparison {
   return {
     tables: tables.map((table) => ({ ...swap(table), columns: table.columns.map(swap), parts: table.parts.map(swap) })),
-    sequences: sequences.map(swap),
+    objects: objects.map(swap),
     newSchemas: [],
   };
 }

@@ -4,8 +4,10 @@ import {
   mentions,
   sameTable,
   type ColumnDescription,
+  type PlannedChange,
   type SchemaChange,
   type SchemaExpression,
+  type SchemaService,
   type TableName,
 } from '@aludel/plugin-schema/extend';
 import type { ColumnPair, Comparison, Pair, Part, TablePair } from './pairs.js';
@@ -18,7 +20,7 @@ const present = <T>(one: T | undefined): T[] => (one === undefined ? [] : [one])
  * Orders the changes so that every database accepts them: whatever stands in the way goes first, under the old names;
  * then come the renames and the columns; then what depends on those, under the new names.
  */
-export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChange[] {
+export function plan(service: SchemaService, { tables, objects, newSchemas }: Comparison): PlannedChange[] {
   const kept = tables.filter(({ from, to }) => from && to);
   const redone = partsToRedo(kept);
   const each = (step: (table: TablePair) => SchemaChange[]): SchemaChange[] => kept.flatMap(step);
@@ -59,7 +61,7 @@ export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChang
     ];
   };
 
-  return [
+  const first = [
     ...drop('foreignKey'),
     ...changesToDrop(tables.flatMap(({ from, to }) => (to ? [] : [from!]))),
     ...drop('index', 'check', 'unique'),
@@ -67,12 +69,8 @@ export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChang
     ...drop('primaryKey'),
     ...each(dropComputed),
     ...newSchemas.map((schema): SchemaChange => ({ kind: 'createSchema', schema })),
-    ...sequences.flatMap(({ from, to }): SchemaChange[] => {
-      if (!to) return [];
-      if (!from) return [{ kind: 'createSequence', sequence: to }];
-      const same = (from.start ?? 1) === (to.start ?? 1) && (from.increment ?? 1) === (to.increment ?? 1);
-      return same ? [] : [{ kind: 'alterSequence', sequence: to }];
-    }),
+  ];
+  const rest = [
     ...each(renames),
     ...each(changeColumns),
     ...each(addComputed),
@@ -82,8 +80,9 @@ export function plan({ tables, sequences, newSchemas }: Comparison): SchemaChang
     ...add('unique', 'check', 'index'),
     ...changesToCreate(tables.flatMap(({ from, to }) => (from ? [] : [to!]))),
     ...add('foreignKey'),
-    ...sequences.flatMap(({ from, to }): SchemaChange[] => (to ? [] : [{ kind: 'dropSequence', sequence: from! }])),
   ];
+  const [from, to] = [tables.flatMap((pair) => present(pair.from)), tables.flatMap((pair) => present(pair.to))];
+  return service.objects.arrange(objects, { first, rest, from, to });
 }
 
 /** Where there are no sequences, a column that names one is generated instead. */

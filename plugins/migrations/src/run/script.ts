@@ -47,6 +47,8 @@ export async function script(project: Project, options: MigrationScriptOptions):
     const target = options.dialect ? open(options.dialect) : project.kernel;
     const rehearsal = target.service('schema').ddl.script?.rehearsal?.();
     const kernel = rehearsal ? open(rehearsal) : target;
+    const { objects } = kernel.service('schema');
+    for (const kind of kernel === project.kernel ? [] : project.service.objects.added) objects.define(kind);
     const write = (session?: SchemaSession): Promise<string> => writeScript(project, options, kernel, session);
     return await (rehearsal ? kernel.service('schema').connect(write) : write());
   } finally {

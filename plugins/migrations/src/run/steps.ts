@@ -6,6 +6,7 @@ import {
   qualifiedName,
   type ColumnDescription,
   type ConstraintReference,
+  type PlannedChange,
   type SchemaChange,
   type SchemaService,
   type TableDescription,
@@ -34,11 +35,12 @@ import {
   textOf,
   withTarget,
 } from './declarations.js';
+import { objectSteps } from './object-steps.js';
 
 /** Where a migration's steps go: to a database or into a script. */
 export interface StepSink {
   readonly service: SchemaService;
-  apply(change: SchemaChange): Promise<void>;
+  apply(change: PlannedChange): Promise<void>;
   execute(statement: Node): Promise<QueryResult<unknown>>;
   /** Hears of each step before it runs. */
   announce?(summary: string): void;
@@ -70,7 +72,7 @@ export async function runSteps(migration: Migration, direction: 'up' | 'down', s
 
 function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Promise<T>): MigrationSteps {
   const { service } = sink;
-  const apply = (change: SchemaChange): Promise<void> => {
+  const apply = (change: PlannedChange): Promise<void> => {
     sink.announce?.(summarize(change));
     return sink.apply(change);
   };
@@ -116,6 +118,12 @@ function createSteps(sink: StepSink, inTurn: <T>(work: () => Promise<T>) => Prom
 
   return {
     dialect: service.dialectName,
+    ...objectSteps(service, (make) =>
+      inTurn(async () => {
+        const change = await make();
+        if (change) await apply(change);
+      }),
+    ),
     createSchema: (schema) => step(() => ({ kind: 'createSchema', schema })),
     createSequence: (sequence, options) => sequenceStep('createSequence', sequence, options),
     alterSequence: (sequence, options) => sequenceStep('alterSequence', sequence, options),

@@ -25,6 +25,12 @@ export class TableCatalog implements Iterable<Table> {
     table.neighbours = this;
   }
 
+  /** The same for several tables, which may name each other too. One that a database already serves stays with it. */
+  serveTogether(tables: readonly Table[]): void {
+    const known = { [Symbol.iterator]: () => [...tables, ...this].values() };
+    for (const table of tables) table.neighbours ??= known;
+  }
+
   /** The table of that name, if there is one. */
   get(name: string, schema?: string): Table | undefined {
     return this.#tables.get(JSON.stringify([schema, name]));
