@@ -40,6 +40,12 @@ function afterRenames(object: ObjectDescription, tables: readonly TablePair[]): 
   return { ...object, name: name === options.table ? table : name, options: { ...options, table } };
 }
 
+/** Comments that a declaration does not speak of outlive a change. */
+function withComments(declared: ObjectDescription, found: ObjectDescription): ObjectDescription {
+  const kept = Object.entries(found.options).filter(([name]) => name === 'comment' && !(name in declared.options));
+  return { ...declared, options: { ...declared.options, ...Object.fromEntries(kept) } };
+}
+
 /** Pairs the database's objects with the declared ones. Undeclared ones are left out, but for the `dropped` kinds. */
 export async function compareObjects(
   service: SchemaService,
@@ -53,15 +59,16 @@ export async function compareObjects(
     [...sequences.found, ...sides.found.objects].map((one) => [objects.identityOf(afterRenames(one, tables)), one]),
   );
   const pairs: ObjectPair[] = [];
-  for (const to of [...sequences.declared, ...sides.declared.objects]) {
-    const found = left.get(objects.identityOf(to));
-    left.delete(objects.identityOf(to));
+  for (const declared of [...sequences.declared, ...sides.declared.objects]) {
+    const found = left.get(objects.identityOf(declared));
+    left.delete(objects.identityOf(declared));
     if (!found) {
-      pairs.push({ to });
+      pairs.push({ to: declared });
       continue;
     }
     const renamed = afterRenames(found, tables);
-    const changed = !(await objects.same(renamed, to, session));
+    const changed = !(await objects.same(renamed, declared, session));
+    const to = withComments(declared, found);
     // The way back is written in the declaration's words where those hold, since they may serve other databases too.
     const from = changed || renamed !== found ? { ...found, dialects: to.dialects } : to;
     pairs.push({ from, to, changed });

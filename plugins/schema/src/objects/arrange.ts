@@ -87,7 +87,8 @@ export function forTables(
 /** Each after what it names, or before it when `dropping`. In a cycle, a name that may be a column's gives way. */
 function sorted(changes: readonly ObjectChange[], arranging: Arranging, { dropping = false } = {}): ObjectChange[] {
   const rank = ({ object }: ObjectChange): number => arranging.kinds.indexOf(arranging.kindOf(object));
-  const waiting = new Set(changes.toSorted((a, b) => (dropping ? rank(b) - rank(a) : rank(a) - rank(b))));
+  const ranked = changes.toSorted((a, b) => rank(a) - rank(b));
+  const waiting = new Set(dropping ? ranked.toReversed() : ranked);
   const blockers = new Map(changes.map((change) => [change, [] as { other: ObjectChange; certain: boolean }[]]));
   const named = changes.filter(({ object }) => isNamedByOthers(object, arranging));
   for (const user of changes) {
