@@ -1,6 +1,7 @@
 export type { RenameQuestion } from './diff/renames.js';
 export type { GeneratedMigration, GenerateOptions } from './generate.js';
 export type { Migration, MigrationForeignKey, MigrationIndex, MigrationSteps, MigrationTarget } from './migration.js';
+export type { ObjectSteps } from './migration-objects.js';
 export { migrations, type MigrationCheck, type Migrations } from './plugin.js';
 export type { MigrationsOptions } from './project.js';
 export type { MigrateDownOptions, MigrateUpOptions, MigrationProgress } from './run/migrate.js';

@@ -8,7 +8,7 @@ import {
 import { compareColumns } from './compare-columns.js';
 import { compareParts } from './compare-parts.js';
 import type { Equivalence } from './equivalence.js';
-import { pairUp, type Comparison, type Pair, type TablePair } from './pairs.js';
+import { pairUp, type Comparison, type TablePair } from './pairs.js';
 import { tableLikeness, type Renames } from './renames.js';
 
 export interface Context {
@@ -25,8 +25,8 @@ export async function compare(
   found: SchemaDescription,
   declared: SchemaDescription,
   context: Context,
-): Promise<Omit<Comparison, 'newSchemas'>> {
-  const { renames, schema } = context;
+): Promise<Pick<Comparison, 'tables'>> {
+  const { renames } = context;
   let pairs = pairUp(found.tables, declared.tables, sameTable);
   pairs = (await renames?.join(pairs, tableLikeness)) ?? pairs;
   const tables: TablePair[] = [];
@@ -39,16 +39,7 @@ export async function compare(
   for (const [position, table] of tables.entries()) {
     if (table.from && table.to) tables[position] = { ...table, parts: await compareParts(table, tables, context) };
   }
-  // Where columns are numbered without sequences, the steps that create them are still written for other databases.
-  const inUse = tables.flatMap(({ columns }) => columns.flatMap(({ from, to }) => (from && to?.sequence) || []));
-  const existing = schema.capabilities.sequences
-    ? found.sequences
-    : declared.sequences.filter((one) => inUse.some((used) => sameTable(used, one)));
-  const sequences = pairUp(existing, declared.sequences, sameTable);
-  const canCreate = ({ to }: Pair<TableName>): boolean =>
-    schema.capabilities.sequences ||
-    declared.tables.some(({ columns }) => columns.some(({ sequence }) => sequence && sameTable(sequence, to!)));
-  return { tables: withFreeNames(tables), sequences: sequences.filter(canCreate) };
+  return { tables: withFreeNames(tables) };
 }
 
 /** Parts keep their names when a table or a column is renamed, so a derived name may be in use. */

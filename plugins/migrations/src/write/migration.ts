@@ -2,6 +2,7 @@ import type {
   ConstraintDescription,
   ForeignKeyDescription,
   IndexDescription,
+  PlannedChange,
   SchemaChange,
   SchemaService,
   TableDescription,
@@ -34,19 +35,20 @@ import {
   type ColumnReferences,
 } from './details.js';
 import { ExpressionWriter, typeSource } from './expression.js';
+import { objectStep } from './object.js';
 
 /** The text of a migration file. It imports only a type, so that nothing but this format ties it to a release. */
 export function migrationSource(
   service: SchemaService,
-  up: readonly SchemaChange[],
-  down: readonly SchemaChange[],
+  up: readonly PlannedChange[],
+  down: readonly PlannedChange[],
 ): string {
-  const method = (name: string, changes: readonly SchemaChange[]): string => {
+  const method = (name: string, changes: readonly PlannedChange[]): string => {
     const code = new Code(service);
     const lines = changes.flatMap((change) => {
       const loss = dataLoss(change);
       const notes = [loss && `DATA LOSS: ${loss}.`, caution(change)].flatMap((note) => (note ? comment(note) : []));
-      return [...notes, ...stepsOf(code, change)];
+      return [...notes, ...('object' in change ? [objectStep(change)] : stepsOf(code, change))];
     });
     const body =
       lines.length > 0
@@ -64,7 +66,7 @@ export function migrationSource(
   return `import type { Migration } from '@aludel/plugin-migrations';\n\nconst migration: Migration = ${members};\n\nexport default migration;\n`;
 }
 
-const isConcurrent = (change: SchemaChange): boolean =>
+const isConcurrent = (change: PlannedChange): boolean =>
   Boolean(
     change.kind === 'createIndex' ? change.index.concurrently : change.kind === 'dropIndex' && change.concurrently,
   );
