@@ -3,7 +3,8 @@ import { createHash } from 'node:crypto';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Migration } from './migration.js';
-import { evaluate, messageOf, readSource } from './source-text.js';
+import { evaluate } from './evaluate.js';
+import { messageOf, readSource } from './source-text.js';
 
 export interface MigrationFile {
   /** The file's name without its extension. */

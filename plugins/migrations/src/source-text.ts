@@ -18,15 +18,6 @@ export async function readSource(file: string): Promise<string> {
   throw new AludelError('INVALID_ENCODING', `Line ${line} of ${file} is not UTF-8. Save the file as UTF-8.`);
 }
 
-/** Runs TypeScript or JavaScript as the module at `file`, and gives its default export. */
-export async function evaluate(file: string, source: string): Promise<unknown> {
-  const { createJiti } = await import('jiti');
-  const jiti = createJiti(file, { fsCache: false, interopDefault: false });
-  const exported = (await jiti.evalModule(source, { filename: file, async: true, forceTranspile: true })) as
-    { __esModule?: boolean; default?: unknown } | undefined;
-  return exported?.__esModule ? exported.default : exported;
-}
-
 /** An error's message, for errors of any origin. */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);

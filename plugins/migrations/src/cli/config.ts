@@ -4,7 +4,8 @@ import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { migrations } from '../plugin.js';
-import { evaluate, messageOf, readSource } from '../source-text.js';
+import { evaluate } from '../evaluate.js';
+import { messageOf, readSource } from '../source-text.js';
 
 const NAMES = ['ts', 'mts', 'js', 'mjs', 'cts', 'cjs'].map((extension) => `aludel.config.${extension}`);
 

@@ -1,0 +1,46 @@
+import type { TransformOptions, TransformResult } from 'jiti';
+
+/**
+ * Text that may be something that Sucrase drops, or leaves for a runtime that lacks it. A match in a comment or a
+ * string only costs time.
+ */
+const NEEDS_BABEL = [
+  /\brequire\s*\(/,
+  /\bimport\s*(\(|\.\s*meta\b)/,
+  /\b(namespace|module)\s+[\w$.]+\s*\{/,
+  /(^|[{(,;}])\s*@[A-Za-z_$]/m,
+];
+
+/** Runs TypeScript or JavaScript as the module at `file`, and gives its default export. */
+export async function evaluate(file: string, source: string): Promise<unknown> {
+  const [{ createJiti }, sucrase] = await Promise.all([import('jiti'), import('sucrase')]);
+  const settings = { fsCache: false, interopDefault: false };
+
+  function withSucrase(text: string): string {
+    const { code } = sucrase.transform(text, {
+      transforms: ['typescript', 'imports'],
+      disableESTransforms: true,
+      enableLegacyTypeScriptModuleInterop: true,
+    });
+    // The source calls no require(), so each call stands for an import. Only jiti's asynchronous import leaves
+    // packages to Node; its require() would make a second copy of each.
+    return code.replace(/\brequire\(/g, 'await jitiImport(');
+  }
+
+  // The time of jiti's own Babel grows with the square of a file's classes: about a minute for 337 models.
+  function transform(options: TransformOptions): TransformResult {
+    if (options.async && !NEEDS_BABEL.some((pattern) => pattern.test(options.source))) {
+      try {
+        return { code: withSucrase(options.source) };
+      } catch {
+        // Babel either knows the syntax, or reports the mistake with its file and line.
+      }
+    }
+    return { code: createJiti(file, settings).transform(options) };
+  }
+
+  const jiti = createJiti(file, { ...settings, transform });
+  const exported = (await jiti.evalModule(source, { filename: file, async: true, forceTranspile: true })) as
+    { __esModule?: boolean; default?: unknown } | undefined;
+  return exported?.__esModule ? exported.default : exported;
+}
