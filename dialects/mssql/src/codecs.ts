@@ -1,6 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import { formatDecimal, standardCodecs, type Codec, type Codecs, type SqlType } from '@aludel/plugin-sql/extend';
-import { EXACT_DIGITS } from './driver/rows.js';
+import { EXACT_DIGITS, timestampText, type PreciseDate } from './driver/rows.js';
 import { TypedValue } from './typed-value.js';
 
 export const MAX_PRECISION = 38;
@@ -95,7 +95,13 @@ export const codecs: Codecs = {
   time: (type) => fromText(type, 'TIME(6)'),
   timestamp(type) {
     const codec = fromText(type, 'DATETIME2(6)');
-    return { ...codec, decode: (raw) => (raw instanceof Date ? raw : codec.decode!(raw)) };
+    return {
+      ...codec,
+      decode: (raw) =>
+        raw instanceof Date && !(raw as PreciseDate).nanosecondsDelta
+          ? raw
+          : codec.decode!(raw instanceof Date ? timestampText(raw) : raw),
+    };
   },
   json: (type) => ({ ...standardCodecs.json(type), cast: LONG_TEXT, packing: {} }),
   unknown: standardCodecs.unknown,

@@ -11,7 +11,7 @@ import { sql } from '@aludel/plugin-sql';
 import { inWrite, isInteger, type Packing, type SqlType } from '@aludel/plugin-sql/extend';
 import { asJsonCell } from './json-numbers.js';
 
-export const batch: BatchWriter = { maxRows: 1000, ascendingKeys: true, rowSet, generatedKeys };
+export const batch: BatchWriter = { maxRows: 1000, ascendingKeys: true, checksKeyOrder: true, rowSet, generatedKeys };
 
 /** The keys of one VALUES list start at `insertId` and are evenly spaced, by a step that each session may set. */
 async function generatedKeys(

@@ -1,4 +1,12 @@
-import { standardCodecs, type Codec, type Codecs, type Packing, type SqlType } from '@aludel/plugin-sql/extend';
+import {
+  formatDecimal,
+  standardCodecs,
+  type Codec,
+  type Codecs,
+  type Packing,
+  type SqlType,
+} from '@aludel/plugin-sql/extend';
+import { checkJsonDepth, withinDigits } from './codecs-limits.js';
 import { withExactNumbers } from './json-numbers.js';
 
 /** What the driver finds out on connecting, and the codecs allow for. */
@@ -8,9 +16,10 @@ export interface ServerHabits {
 }
 
 /** The widest DECIMAL that holds any value of a type, with as many digits after the point as can be had. */
-function widestDecimal({ precision = 0, scale = 0 }: SqlType): string {
-  return `DECIMAL(65, ${Math.max(scale, Math.min(30, 65 - precision + scale))})`;
-}
+const widestDecimal = (type: SqlType): string => `DECIMAL(65, ${widestScale(type)})`;
+
+const widestScale = ({ precision = 0, scale = 0 }: SqlType): number =>
+  Math.max(scale, Math.min(30, 65 - precision + scale));
 
 /** The driver binds numbers as DOUBLE and all else as text, which is enough only beside a column. */
 function castAs(
@@ -61,6 +70,7 @@ export const codecsFor = (habits: ServerHabits): Codecs => ({
   }),
   decimal: (type) => ({
     ...castAs(widestDecimal(type), 'always')(type),
+    encode: (value: string) => withinDigits(formatDecimal(value, type.scale), widestScale(type)),
     // A cast to fewer digits would silently turn a greater number into the greatest that fits.
     cast: type.precision === undefined ? widestDecimal(type) : `DECIMAL(65, ${type.scale ?? 0})`,
     widen: (sql) => `CAST(${sql} AS DECIMAL(65, 30))`,
@@ -84,10 +94,17 @@ export const codecsFor = (habits: ServerHabits): Codecs => ({
     const codec = castAs('DATETIME(6)')(type);
     return { ...codec, decode: (raw) => (raw instanceof Date ? raw : codec.decode!(raw)) };
   },
-  json: (type) => ({
-    ...standardCodecs.json(type),
-    bind: (placeholder, beside) =>
-      beside || !habits.binaryJson ? bindText(placeholder, beside) : `CAST(${placeholder} AS JSON)`,
-    encode: (value) => (habits.roundsJsonNumbers ? withExactNumbers(JSON.stringify(value)) : JSON.stringify(value)),
-  }),
+  json(type) {
+    const codec = standardCodecs.json(type);
+    return {
+      ...codec,
+      bind: (placeholder, beside) =>
+        beside || !habits.binaryJson ? bindText(placeholder, beside) : `CAST(${placeholder} AS JSON)`,
+      encode(value) {
+        const json = codec.encode?.(value) as string;
+        checkJsonDepth(value, json, habits);
+        return habits.roundsJsonNumbers ? withExactNumbers(json) : json;
+      },
+    };
+  },
 });

@@ -71,7 +71,9 @@ function withDates(Parser: ParserClass): ParserClass {
 function readMoment(this: Packet, decimals: number, separator: string | null, type: number): string | Date {
   const { buffer, offset } = this;
   const isPlain = buffer && buffer[offset]! >= 4 && buffer.readUInt16LE(offset + 1) >= 100;
-  if (isMoment(type) && isPlain && buffer[offset + 3] && buffer[offset + 4]) {
+  // The last four of eleven bytes are the microseconds, which only the text keeps.
+  const fitsDate = isPlain && (buffer[offset] !== 11 || buffer.readUInt32LE(offset + 8) % 1000 === 0);
+  if (isMoment(type) && fitsDate && buffer[offset + 3] && buffer[offset + 4]) {
     const day = buffer[offset + 4]!;
     const date = this.readDateTime('Z');
     if (day <= 28 || date.getUTCDate() === day) return date;

@@ -15,6 +15,9 @@ const MOST_DIGITS = 280;
 const NEAR = [0, 1, -1, 2, -2, 4, -4, 8, -8, 16, -16, 32, -32, 64, -64];
 const FAR = Array.from({ length: 400 }, (_, at) => 8 * (at % 2 === 0 ? at / 2 : -(at + 1) / 2));
 
+const is64Bits = (token: string): boolean =>
+  /^-?\d+$/.test(token) && BigInt(token) >= -(2n ** 63n) && BigInt(token) < 2n ** 64n;
+
 /** A cell for JSON_TABLE, which reads a DOUBLE exactly from a string. */
 export const asJsonCell = (value: unknown): unknown =>
   typeof value === 'number' && !Number.isSafeInteger(value) ? String(value) : value;
@@ -25,7 +28,7 @@ export function withExactNumbers(json: string): string {
   let inString = false;
   return json.replace(TOKEN, (token) => {
     if (token === '"') inString = !inString;
-    return inString || token === '"' || READ_EXACTLY.test(token) ? token : respell(Number(token));
+    return inString || token === '"' || READ_EXACTLY.test(token) || is64Bits(token) ? token : respell(Number(token));
   });
 }
 

@@ -142,7 +142,7 @@ export const renderer: Renderer = {
     },
     // DEFAULT would store 0, since the driver lets 0 be a key.
     default: (node, _, next) => (node.column?.generated ? 'NULL' : next(node)),
-    now: () => 'UTC_TIMESTAMP(6)',
+    now: ({ milliseconds }) => `UTC_TIMESTAMP(${milliseconds ? 3 : 6})`,
     excluded: ({ column }, out) => `VALUES(${out.sql(column)})`,
     paging: ({ limit, offset }, out) => paging(limit, offset, out),
     lock(node, out, next) {

@@ -11,7 +11,13 @@ const BUILT_IN_TYPE = new RegExp(
 );
 
 // The values of a CASE would need a cast to each column's real type, which is not known here.
-export const batch: BatchWriter = { maxRows: 1000, ascendingKeys: true, updatesByCase: false, rowSet };
+export const batch: BatchWriter = {
+  maxRows: 1000,
+  ascendingKeys: true,
+  checksKeyOrder: true,
+  updatesByCase: false,
+  rowSet,
+};
 
 /** One array for each column, so that a batch of any length is one prepared statement. */
 function rowSet(request: RowSetRequest): RowSet | undefined {

@@ -100,6 +100,8 @@ export const renderer: Renderer = {
       if (type.name === 'text') return `CASE WHEN jsonb_typeof(${found}) = 'string' THEN ${found} #>> '{}' END`;
       return `CASE WHEN jsonb_typeof(${found}) = 'number' THEN ${found}::float8 END`;
     },
+    // CURRENT_TIMESTAMP(3) would round, and so could lie in the future.
+    now: (node, _, next) => (node.milliseconds ? `date_trunc('milliseconds', ${next(node)})` : next(node)),
     nextValue: ({ sequence }, out) => `nextval(${out.string(out.quote(sequence.schema, sequence.name))})`,
   },
 };

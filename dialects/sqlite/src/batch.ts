@@ -4,7 +4,7 @@ import { sql } from '@aludel/plugin-sql';
 // With no round trips to save, short statements do best: they compile fast and are used again.
 const ROWS = 200;
 
-export const batch: BatchWriter = { maxRows: ROWS, ascendingKeys: true, rowSet };
+export const batch: BatchWriter = { maxRows: ROWS, ascendingKeys: true, checksKeyOrder: true, rowSet };
 
 function rowSet({ purpose, columns }: RowSetRequest): RowSet | undefined {
   if (purpose !== 'update') return undefined;

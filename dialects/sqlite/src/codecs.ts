@@ -12,14 +12,14 @@ function integer(type: SqlType): Codec {
   };
 }
 
-function decimal({ precision, scale }: SqlType): Codec {
+function decimal(type: SqlType): Codec {
+  const { precision, scale } = type;
+  const { decode = String } = standardCodecs.decimal(type);
   return {
     encode: (value: string) => formatDecimal(value, scale),
     // A table that another program made may hold REALs, with their drift beyond the scale.
     decode: (raw) =>
-      typeof raw === 'number' && precision !== undefined
-        ? format(round(parse(raw), scale ?? 0))
-        : formatDecimal(String(raw), scale),
+      typeof raw === 'number' && precision !== undefined ? format(round(parse(raw), scale ?? 0)) : decode(raw),
     assign: (sql) => `aludel_decimal_round(${sql}, ${scale ?? 'NULL'}, ${precision ?? 'NULL'})`,
   };
 }
@@ -31,6 +31,11 @@ export const codecs: Codecs = {
   bigint: integer,
   decimal,
   float: (type) => ({ ...standardCodecs.float(type), cast: 'REAL' }),
+  // SQLite keeps any text, also the escape of a lone surrogate.
+  json: (type) => ({
+    ...standardCodecs.json(type),
+    ...(!type.longNumbers && { encode: (value) => JSON.stringify(value) }),
+  }),
   blob: (type) => ({
     ...standardCodecs.blob(type),
     packing: { pack: (bytes) => Buffer.from(bytes as Uint8Array).toString('hex'), unpack: (sql) => `unhex(${sql})` },

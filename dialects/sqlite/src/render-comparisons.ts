@@ -15,6 +15,7 @@ import {
   type SqlWriter,
 } from '@aludel/plugin-sql/extend';
 import { toGlob } from './render-functions.js';
+import { compareSpellings, hasZeros, spellings } from './render-zeros.js';
 
 type Key = (sql: string) => string;
 const through =
@@ -74,7 +75,7 @@ function inList(node: NodeKinds['inList'], out: SqlWriter): string {
     const placeholders = writeInList(node, left, out.capabilities);
     return out.expandList(node, (items, item, bind) =>
       !packable || items.length * left.length <= 1000 || items.flat().some((one) => one instanceof Uint8Array)
-        ? placeholders(items, (encoded, at) => keys[at]!(item(encoded, at)))
+        ? placeholders(out.isInline ? items : respelt(items), (encoded, at) => keys[at]!(item(encoded, at)))
         : fromJson(bind(packed(items))),
     );
   }
@@ -83,7 +84,18 @@ function inList(node: NodeKinds['inList'], out: SqlWriter): string {
     return fromJson(out.bindList(node, JSON.stringify, { encode: false }));
   return fromJson(out.bindList(node, packed));
 
-  function packed(items: unknown[]): string {
+  /** The items, each with every spelling of the values that are compared as they are stored. */
+  function respelt(items: unknown[]): unknown[] {
+    return operands.reduce((rows, { type }, at) => {
+      if (!hasZeros(type) || keys[at] !== String) return rows;
+      const all = (value: unknown): unknown[] => (value === null ? [null] : spellings(value as string, type));
+      if (!tuples) return rows.flatMap(all);
+      return (rows as unknown[][]).flatMap((row) => all(row[at]).map((value) => row.with(at, value)));
+    }, items);
+  }
+
+  function packed(given: unknown[]): string {
+    const items = respelt(given);
     const packs = packings.map((packing) => (packing ? packing.pack : undefined));
     if (!packs.some(Boolean)) return toJson(items);
     const cell = (value: unknown, at: number): unknown => (value === null || !packs[at] ? value : packs[at](value));
@@ -118,7 +130,9 @@ export const comparisonRules: RenderRules = {
   comparison(node, out, next) {
     const { operator, left, right } = node;
     const key = keyFor([left, right], operator === '=' || operator === '<>' ? 'equal' : 'order', out);
-    return key ? `${key(out.value(left))} ${operator} ${key(out.value(right))}` : next(node);
+    return key
+      ? `${key(out.value(left))} ${operator} ${key(out.value(right))}`
+      : (compareSpellings(node, out) ?? next(node));
   },
   inList,
   inQuery,

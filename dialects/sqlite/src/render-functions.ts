@@ -9,11 +9,22 @@ import {
 } from '@aludel/plugin-sql/extend';
 import type { Database } from 'better-sqlite3';
 import { calculate, format, parse, round, sortKey, type Decimal } from './codecs-decimal.js';
+import { longest, shortest } from './render-zeros.js';
+
+const MOST_PATTERN_BYTES = 50_000;
 
 const escapeGlob = (text: string): string => text.replace(/[*?[]/g, '[$&]');
 
 /** GLOB minds case, as LIKE does in other databases. */
 export function toGlob(text: string, mode: string): string {
+  // GLOB would take a NUL for the end of the pattern, and so match more.
+  if (text.includes('\0')) throw new AludelError('INVALID_VALUE', 'A text to search for cannot hold a NUL character.');
+  const glob = globOf(text, mode);
+  if (glob.length <= MOST_PATTERN_BYTES / 3 || Buffer.byteLength(glob) <= MOST_PATTERN_BYTES) return glob;
+  throw new AludelError('INVALID_VALUE', 'SQLite searches for patterns of up to 50,000 bytes. Shorten the text.');
+}
+
+function globOf(text: string, mode: string): string {
   if (mode !== 'pattern')
     return `${mode === 'startsWith' ? '' : '*'}${escapeGlob(text)}${mode === 'endsWith' ? '' : '*'}`;
   return text.replace(/\\([^])|[%_*?[]/g, (found, escaped?: string) =>
@@ -45,13 +56,26 @@ const roundToEven = (value: number): number =>
 
 const readTimestamp = standardCodecs.timestamp(sqlTypes.timestampText).decode!;
 
+const readJson = standardCodecs.json({ ...sqlTypes.json, longNumbers: 'bigint' }).decode!;
+
+function jsonKey(text: string): string {
+  try {
+    return canonicalJson(readJson(text));
+  } catch {
+    // It is no JSON, or has a number that would be rounded, and so equals nothing but itself.
+    return text;
+  }
+}
+
 /** Each gives NULL if its first argument is NULL. */
 const FUNCTIONS: Record<string, (value: unknown, ...rest: unknown[]) => unknown> = {
   aludel_fold: (text) => foldCase(String(text)),
   aludel_lower: (text) => lower(String(text)),
   aludel_upper: (text) => upper(String(text)),
   aludel_glob: (text, mode) => toGlob(String(text), String(mode)),
-  aludel_json_key: (text) => canonicalJson(JSON.parse(String(text))),
+  aludel_json_key: (text) => jsonKey(String(text)),
+  aludel_shortest: (text) => shortest(String(text)),
+  aludel_longest: (text) => longest(String(text)),
   aludel_timestamp: (text) => formatTimestamp(readTimestamp(String(text)) as string),
   aludel_round: (value) => (typeof value === 'number' ? roundToEven(value) : value),
   aludel_decimal_key: sortKey,

@@ -11,12 +11,14 @@ import type { SchemaExpression, TypeDescription } from './description.js';
 import { tokenizeSql, withoutOuterParentheses, type SqlToken } from './tokens.js';
 
 const NOW = /^(current_timestamp|now|utc_timestamp|sysutcdatetime|systimestamp)( \(( \d)? \))?$/;
+const CUT_TO_MILLISECONDS = /^date_trunc \( 'milliseconds'(?: :: text)? , (.*) \)$/;
 
 /** Whether a default is the current time. */
 export function isNow(expression: SchemaExpression): boolean {
   if (typeof expression !== 'string') return expression.kind === 'now';
   const tokens = withoutOuterParentheses(tokenizeSql(expression));
-  return tokens.every(({ kind }) => kind !== 'string') && NOW.test(tokens.map(({ value }) => value).join(' '));
+  const text = tokens.map(({ kind, value }) => (kind === 'string' ? `'${value}'` : value)).join(' ');
+  return NOW.test(CUT_TO_MILLISECONDS.exec(text)?.[1] ?? text);
 }
 
 /** The value of a default that is a constant, in one form for all the ways in which it can be written. */

@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type Mapper } from '@aludel/plugin-mapper/extend';
+import { isPlainObject } from '@aludel/plugin-sql/extend';
 
 /** What identifies a row. Those of one row are deeply equal, and `session.get(entity, key)` finds it. */
 export interface IdentityKey {
@@ -36,8 +37,10 @@ export function identityKey(subject: object, keyOrRow?: unknown): IdentityKey {
 
 /** A row may name a column by its attribute or as the database does. */
 function pickKey(mapper: Mapper, keyOrRow: unknown): unknown {
-  if (typeof keyOrRow !== 'object' || keyOrRow === null || keyOrRow instanceof Date || keyOrRow instanceof Uint8Array)
-    return keyOrRow;
+  if (typeof keyOrRow !== 'object' || keyOrRow === null) return keyOrRow;
+  const [first, second] = mapper.primaryKey;
+  const isValue = !second && !isPlainObject(keyOrRow) && first?.type.check(keyOrRow);
+  if (isValue) return keyOrRow;
   const row = keyOrRow as Record<string, unknown>;
   return Object.fromEntries(
     mapper.primaryKey.map(({ key, column }) => [key, key in row ? row[key] : row[column.name]]),

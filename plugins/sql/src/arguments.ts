@@ -1,10 +1,11 @@
 import { AludelError, suggest } from '@aludel/kernel';
+import { isDate } from './realms.js';
 
 /** Names what a value is, without showing it. */
 export function describeValue(value: unknown): string {
   if (value === undefined || value === null || Number.isNaN(value)) return String(value);
   if (Array.isArray(value)) return 'an array';
-  if (value instanceof Date) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
+  if (isDate(value)) return Number.isNaN(value.getTime()) ? 'an invalid Date' : 'a Date';
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 

@@ -24,7 +24,7 @@ export function maxRows({ batch, capabilities }: Runtime, width: number): number
 function sizeOf(value: unknown): number {
   if (typeof value === 'string') return 8 + value.length * 6;
   if (typeof value !== 'object' || value === null || value instanceof Date) return 40;
-  if (value instanceof Uint8Array) return 8 + value.length * 2;
+  if (ArrayBuffer.isView(value)) return 8 + value.byteLength * 2;
   let size = 8;
   if (Array.isArray(value)) for (const item of value) size += sizeOf(item);
   else for (const [key, member] of Object.entries(value)) size += sizeOf(key) + sizeOf(member);

@@ -3,6 +3,7 @@ import { insert, select } from '@aludel/plugin-sql';
 import { blankArray, type Column, type CompiledStatement, type Insert } from '@aludel/plugin-sql/extend';
 import type { InsertRows } from '../contract.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
+import { inOrderOfRows } from './pair-keys.js';
 import { evaluate, matchByKey, readBack, unmatchedError } from './read-back.js';
 import { inputsOf, keyOfColumns, rowSetColumns, rowSetFor, templateFor, type Batching } from './template.js';
 import type { RowSet } from './writer.js';
@@ -82,9 +83,7 @@ async function insertReturning(batching: Batching, plan: Plan, chunk: Chunk): Pr
   if (pairing === 'given key') return matchByKey(key, keysOf(plan, chunk.rows), await read([...key, ...returning]));
   const wanted = placeOf(key[0]!, returning) < 0 ? [...returning, ...key] : returning;
   const place = placeOf(key[0]!, wanted);
-  const rows = await read(wanted);
-  const compare = (a: Row, b: Row): number => ((a[place] as number) < (b[place] as number) ? -1 : 1);
-  if (rows.some((row, index) => index > 0 && compare(row, rows[index - 1]!) < 0)) rows.sort(compare);
+  const rows = await inOrderOfRows(batching, { ...plan, rows: chunk.rows }, await read(wanted), place);
   return wanted === returning ? rows : rows.map((row) => row.slice(0, -1));
 }
 

@@ -35,6 +35,8 @@ export interface BatchWriter {
   readonly maxRows?: number;
   /** Whether the keys that one INSERT generates rise with its rows. If not, such rows are inserted one by one. */
   readonly ascendingKeys?: boolean;
+  /** Keys that come back in another order may not rise after all, as from a default, so such rows are read again. */
+  readonly checksKeyOrder?: boolean;
   /** False where a CASE cannot stand in for a row set, so that such rows are updated one by one. */
   readonly updatesByCase?: boolean;
   /** Nothing, where these columns cannot be sent that way. */

@@ -59,12 +59,17 @@ function importedSource(code: Code, { definition }: SqlType): string | undefined
   return code.types.use(definition.source, (definition.source.args ?? []).map(argument));
 }
 
-function storedSource(code: Code, { name, length, precision, scale, mode, unsigned, native }: SqlType): string {
+function storedSource(code: Code, type: SqlType): string {
+  const { name, length, precision, scale, mode, unsigned, longNumbers, native } = type;
   const sizes = name === 'decimal' && precision !== undefined ? `${precision}, ${scale}` : undefined;
   let base: string | undefined;
   if (name === 'varchar' || name === 'enum') base = code.call('varchar', String(length));
   else if (name !== 'unknown') {
-    base = code.call(name, sizes, optional(mode && { mode }), optional(unsigned ? { unsigned } : undefined));
+    base = code.call(
+      name,
+      sizes,
+      options({ mode: optional(mode), unsigned: optional(unsigned), longNumbers: optional(longNumbers) }),
+    );
   }
   return native || !base ? code.call('customType', options({ base, native: optional(native) }) ?? '{}') : base;
 }

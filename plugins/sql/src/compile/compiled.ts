@@ -5,6 +5,7 @@ import { outputsOf } from '../statements/selection.js';
 import { Write } from '../statements/write.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { BoundSql, NamedValues } from './binding.js';
+import { decoderOf } from './decoder.js';
 
 /** A column of a result. `decode` is absent if the driver's value is right as it is, and is never given null. */
 export interface ResultColumn {
@@ -38,7 +39,11 @@ export function describeResult(
 ): Pick<CompiledStatement, 'columns' | 'decodeRow'> {
   const outputs =
     statement instanceof Query ? statement.outputs : statement instanceof Write ? outputsOf(statement) : [];
-  const columns = outputs.map(({ key, type }) => ({ key, type, decode: codec(type).decode }));
+  const { selection = [] } = (statement instanceof Query ? statement.selects[0] : statement) as Partial<Write>;
+  const columns = outputs.map(({ key, type }, at) => {
+    const selected = selection[at];
+    return { key, type, decode: selected ? decoderOf(selected, codec(type)) : codec(type).decode };
+  });
   const cell = (raw: readonly unknown[], at: number): unknown => {
     const { decode } = columns[at]!;
     const value = raw[at];

@@ -1,6 +1,7 @@
 import type { Compilation, Kernel } from '@aludel/kernel';
 import { describeValue, invalidArgument } from '../arguments.js';
 import type { Codec, SqlDialect } from '../dialect.js';
+import type { Expression } from '../expressions/expression.js';
 import { sqlLimits } from '../limits.js';
 import { isNodeLike, toNode, type Node, type NodeLike } from '../nodes/node.js';
 import { cellsOf, shapeOf } from '../nodes/shape.js';
@@ -17,6 +18,7 @@ import { createBinder } from './binding.js';
 import { codecFor } from './codecs.js';
 import { describeResult, type CompiledStatement } from './compiled.js';
 import { effectsOf } from './effects.js';
+import { decoderOf } from './decoder.js';
 import { splitInsert } from './split.js';
 
 const STANDARD = { ...conditionRules, ...expressionRules, ...sourceRules, ...queryRules, ...writeRules };
@@ -85,6 +87,11 @@ export class Compiler {
   /** How values of a type are encoded and decoded on this database. */
   codec(type: SqlType): Codec {
     return codecFor(this.dialect, type);
+  }
+
+  /** What decodes the driver's values of an expression, if they need it. Its errors name the table and the column. */
+  decoder(expression: Expression): ((raw: unknown) => unknown) | undefined {
+    return decoderOf(expression, this.codec(expression.type));
   }
 
   /** Forgets what was compiled, for a dialect that has learnt more about its server. */

@@ -6,6 +6,8 @@ import { walk } from '../nodes/traverse.js';
 import { insertDefault } from '../render/writes.js';
 import { rowNode, type Insert } from '../statements/insert.js';
 import { storedValue } from '../types/definition.js';
+import { isBytes, isDate } from '../realms.js';
+import { writeJson } from '../types/json-value.js';
 
 type Row = ReturnType<typeof rowNode>;
 
@@ -20,10 +22,8 @@ function countBound(node: Node | undefined): number {
 function sizeOf(cell: Node): number {
   const value = valueNode.is(cell) ? storedValue(cell.type, cell.cell.value) : null;
   if (typeof value === 'string') return 16 + 3 * value.length;
-  if (value instanceof Uint8Array) return 16 + value.byteLength;
-  return typeof value === 'object' && value !== null && !(value instanceof Date)
-    ? 3 * JSON.stringify(value, (_, member: unknown) => (typeof member === 'bigint' ? String(member) : member)).length
-    : 40;
+  if (isBytes(value)) return 16 + value.byteLength;
+  return typeof value === 'object' && value !== null && !isDate(value) ? 3 * writeJson(value).length : 40;
 }
 
 /** Once an INSERT must be cut anyway, small parts share one compiled and prepared statement. */

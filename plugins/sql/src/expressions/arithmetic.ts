@@ -2,8 +2,9 @@ import { AludelError } from '@aludel/kernel';
 import { isNodeLike } from '../nodes/node.js';
 import { sqlTypes } from '../types/built-in.js';
 import { isDecimalText } from '../types/decimal-text.js';
-import { isInteger, type SqlType } from '../types/sql-type.js';
-import { toOperand } from './coerce.js';
+import { isUntyped, storedType } from '../types/definition.js';
+import { isInteger, type SqlType, type Subject } from '../types/sql-type.js';
+import { toExpression, toOperand } from './coerce.js';
 import type { Expression } from './expression.js';
 import { arithmeticNode, type ArithmeticOperator } from './kinds.js';
 import { wrongType } from './operators.js';
@@ -21,10 +22,35 @@ export function quotientType({ scale = 0 }: SqlType): SqlType {
   return sqlTypes.decimal(undefined, scale + QUOTIENT_DIGITS);
 }
 
+/** A factor has no unit, so it is not encoded: twice a price in cents is not 200 times that price. */
+function isFactor(value: unknown, stored: SqlType): boolean {
+  if (isNodeLike(value)) return isUntyped(toExpression(value).type);
+  return typeof value === 'number' || stored.check(value);
+}
+
+const valuesOf = ({ name }: SqlType): string => (name === 'decimal' || name === 'bigint' ? name : 'number');
+
+/** A calculated type under the conversions of a custom one, if its `decode` can take such values. */
+export function inUnitOf(unit: SqlType, calculated: SqlType): SqlType {
+  const { custom } = unit;
+  if (!custom || unit.name === 'unknown' || valuesOf(unit) !== valuesOf(calculated)) return calculated;
+  const base = inUnitOf(custom.base, calculated);
+  return {
+    ...base,
+    signature: `${unit.signature}*${base.signature}`,
+    expects: unit.expects,
+    check: (value) => unit.check(value),
+    custom: { ...custom, base },
+  };
+}
+
 /** A plain value need not fit the column that it is combined with: a price is multiplied by '1.075'. */
-function rightOperand(left: Expression, value: unknown): Expression {
+function rightOperand(operator: ArithmeticOperator, left: Subject, value: unknown): Expression {
   const { type } = left;
   if (value === null) throw new AludelError('INVALID_VALUE', 'Arithmetic with null is always null. Pass a number.');
+  if (type.custom && (operator === '*' || operator === '/') && isFactor(value, storedType(type))) {
+    return rightOperand(operator, { type: storedType(type) }, value);
+  }
   if (isNodeLike(value) || type.custom) return toOperand(value, left);
   if (type.name === 'decimal' && isDecimalText(value)) {
     return toOperand(value, { type: sqlTypes.decimal(undefined, value.split('.')[1]?.length ?? 0) });
@@ -37,8 +63,8 @@ function rightOperand(left: Expression, value: unknown): Expression {
 
 function resultType(operator: ArithmeticOperator, left: SqlType, right: SqlType): SqlType {
   const either = (name: string): boolean => left.name === name || right.name === name;
+  if ((left.custom ?? right.custom) && (operator === '+' || operator === '-')) return left.custom ? left : right;
   if (left.name === 'unknown' && right.name === 'unknown') return sqlTypes.unknown;
-  if (left.custom && (operator === '+' || operator === '-')) return left;
   if (either('float')) return sqlTypes.float;
   if (either('decimal')) {
     const [a, b] = [left.scale ?? 0, right.scale ?? 0];
@@ -50,9 +76,12 @@ function resultType(operator: ArithmeticOperator, left: SqlType, right: SqlType)
 }
 
 export function calculate(operator: ArithmeticOperator, operand: Expression, value: unknown): Expression {
-  const right = checkNumeric(rightOperand(checkNumeric(operand), value));
+  const right = checkNumeric(rightOperand(operator, checkNumeric(operand), value));
   const left = toOperand(operand, right);
-  const type = resultType(operator, left.type, right.type);
+  const plain = resultType(operator, left.type, right.type);
+  const scales = (operator === '*' || operator === '/') && !right.type.custom;
+  const unit = operator === '*' && !left.type.custom ? right.type : scales || operator === '%' ? left.type : undefined;
+  const type = unit ? inUnitOf(unit, plain) : plain;
   if (operator === '%' && type.name === 'float')
     throw wrongType(left, 'has no exact remainder with floats. Use cast()');
   return arithmeticNode({ operator, left, right, type });

@@ -5,12 +5,13 @@ import { Cell } from '../nodes/shape.js';
 import type { Query } from '../statements/query.js';
 import { sqlTypes, typeOfValue } from '../types/built-in.js';
 import { assertComparable, type SqlType, type Subject } from '../types/sql-type.js';
-import { Expression } from './expression.js';
+import { ExpressionClass } from './construct.js';
+import type { Expression } from './expression.js';
 import { deferredNode, Ordering, paramNode, scalarNode, valueNode } from './kinds.js';
 
 /** A bound value of a type. The caller has checked it. */
 export function boundValue(value: unknown, type: SqlType): Expression {
-  const node = new Expression(valueNode.definition, type) as Expression & { cell: Cell };
+  const node = new ExpressionClass(valueNode.definition, type) as Expression & { cell: Cell };
   node.cell = new Cell(value);
   return node;
 }
@@ -30,14 +31,14 @@ export function isBound({ definition }: Node): boolean {
 
 /** The expression that a node stands for. A query of one column becomes a scalar subquery. Plain values are refused. */
 export function toExpression(value: unknown): Expression {
-  if (value instanceof Expression) return value;
+  if (value instanceof ExpressionClass) return value;
   if (!isNodeLike(value)) {
     throw invalidArgument(
       `Expected a column or another expression, not ${describeValue(value)}. sql.value() binds a value.`,
     );
   }
   const node = value[toNode]();
-  if (node instanceof Expression) return node;
+  if (node instanceof ExpressionClass) return node;
   if (node.definition.category !== 'query') throw invalidArgument(`A ${node.kind} cannot be used as an expression.`);
   const query = checkWidth(node as Query, 1);
   return scalarNode({ query, type: query.outputs[0]!.type });

@@ -1,7 +1,8 @@
 import { createFactory, describeKind, type FieldRole, type NodeFactory } from '../nodes/node.js';
 import { sqlTypes } from '../types/built-in.js';
 import type { SqlType } from '../types/sql-type.js';
-import { Expression } from './expression.js';
+import { ExpressionClass } from './construct.js';
+import type { Expression } from './expression.js';
 
 /** Makes the expressions of one kind. One without a `type` is a boolean if it is a condition, and otherwise untyped. */
 export type ExpressionFactory<Fields, Value = unknown> = NodeFactory<Fields & { type?: SqlType }, Expression<Value>>;
@@ -29,5 +30,5 @@ export function defineExpression<Fields extends object>(
 ): ExpressionFactory<Fields> {
   const definition = describeKind(kind, category, category === 'condition' ? fields : { ...fields, type: 'type' });
   const type = category === 'condition' ? sqlTypes.boolean : sqlTypes.unknown;
-  return createFactory(definition, () => new Expression(definition, type));
+  return createFactory(definition, () => new ExpressionClass(definition, type));
 }

@@ -3,6 +3,7 @@ import { checkName } from '../arguments.js';
 import { sqlTypes } from '../types/built-in.js';
 import type { SqlType } from '../types/sql-type.js';
 import { calculate } from './arithmetic.js';
+import { constructWith } from './construct.js';
 import { collateNode, labelNode, nullTestNode, Ordering } from './kinds.js';
 import { compare, concatenate, jsonPath, junction, like, match, membership, negate } from './operators.js';
 import type { AtPath, ExpressionLike, NullIn, Operand, SourceOf, Typed, Untyped, ValueOf } from './typing.js';
@@ -40,6 +41,11 @@ type Calculated<T, S extends string, O, Extra = never> = Expression<
 >;
 type Wide<V> = V extends number ? number : V;
 type JsonStep = string | number;
+
+/** A case-insensitive type without that. A custom one keeps its conversions. */
+function withCase(type: SqlType): SqlType {
+  return type.custom ? { ...type, caseInsensitive: false, signature: `${type.signature}^c;` } : sqlTypes.text;
+}
 
 /** A value in SQL, of type `T` in JavaScript. Operators are its methods; plain values given to them are bound. */
 export class Expression<out T = unknown, out S extends string = string> extends Node {
@@ -190,7 +196,7 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** Compares and sorts by a collation of the database. @example users.c.name.collate('C') */
   collate(collation: string): Expression<T, S> {
-    const type = this.type.caseInsensitive ? sqlTypes.text : this.type;
+    const type = this.type.caseInsensitive ? withCase(this.type) : this.type;
     return collateNode({ operand: this, collation: checkName(collation, 'A collation'), type }) as never;
   }
 
@@ -210,6 +216,8 @@ export class Expression<out T = unknown, out S extends string = string> extends 
     return new Ordering(this, true);
   }
 }
+
+constructWith(Expression);
 
 // Not a member of the class, since only the columns of some types have it: see `OperatorsOf`.
 Object.defineProperty(Expression.prototype, 'ops', {

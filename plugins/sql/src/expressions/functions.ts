@@ -1,8 +1,9 @@
 import { checkName, checkWhole, invalidArgument } from '../arguments.js';
+import { isNodeLike } from '../nodes/node.js';
 import { typeOfBuilder, type ColumnValue, type TypeCarrier } from '../tables/column-builder.js';
 import { sqlTypes } from '../types/built-in.js';
 import { isInteger, type SqlType } from '../types/sql-type.js';
-import { checkNumeric, quotientType } from './arithmetic.js';
+import { checkNumeric, inUnitOf, quotientType } from './arithmetic.js';
 import { Call } from './call.js';
 import { conversion } from './cast.js';
 import { toExpression, toOperand } from './coerce.js';
@@ -55,7 +56,10 @@ export function fn<B extends TypeCarrier = TypeCarrier<unknown, never>>(
 
 /** Converts to a type. A fraction is dropped for an integer, and rounded for a decimal. @example cast(users.c.id, text()) */
 export function cast<E, T>(value: E, type: TypeCarrier<T>): Derived<T, E> {
-  return conversion(toOperand(value), typeOfBuilder(type, 'The type of cast()')) as never;
+  const target = typeOfBuilder(type, 'The type of cast()');
+  // A value of a custom type is encoded, since the result will be decoded.
+  const isOwn = (target.custom ?? target.definition) && !isNodeLike(value) && target.check(value);
+  return conversion(toOperand(value, isOwn ? { type: target } : undefined), target) as never;
 }
 
 /** The current instant, by the database's clock. @example timestamp().serverDefault(now()) */
@@ -123,7 +127,8 @@ export function sum<T>(value: ExpressionLike<T>): Call<T | null, never> {
 /** The mean: a number, or for decimals a decimal with six more digits. Null over no rows. @example avg(users.c.age) */
 export function avg<T>(value: ExpressionLike<T>): Call<(T extends string ? string : number) | null, never> {
   const operand = checkNumeric(toExpression(value));
-  return new Call('avg', [operand], operand.type.name === 'decimal' ? quotientType(operand.type) : sqlTypes.float);
+  const { type } = operand;
+  return new Call('avg', [operand], inUnitOf(type, type.name === 'decimal' ? quotientType(type) : sqlTypes.float));
 }
 
 /** The least value; null over no rows. @example min(orders.c.placedAt) */

@@ -4,6 +4,7 @@ import type { Cell } from '../nodes/shape.js';
 import type { Query } from '../statements/query.js';
 import type { Column } from '../tables/column.js';
 import type { Sequence } from '../tables/sequence.js';
+import type { SqlType } from '../types/sql-type.js';
 import { defineExpression } from './define.js';
 import type { Expression } from './expression.js';
 
@@ -72,7 +73,15 @@ export const jsonPathNode = defineExpression<Unary & { path: Expression }>('json
   operand: 'node',
   path: 'node',
 });
-export const nowNode = defineExpression<Record<never, never>>('now', {});
+/** With `milliseconds`, it is stored in a column that is read as a Date, and is best cut to what a Date can hold. */
+export const nowNode = defineExpression<{ milliseconds?: boolean }>('now', { milliseconds: 'data' });
+
+/** An expression as it is written to a column of a type. */
+export function asStored<N extends Node>(value: N, { name, mode }: SqlType): N {
+  return nowNode.is(value) && name === 'timestamp' && !mode
+    ? ((value as Node).with({ milliseconds: true } as never) as N)
+    : value;
+}
 export const nextValueNode = defineExpression<{ sequence: Sequence }>('nextValue', { sequence: 'identity' });
 /** In an upsert, the value that the INSERT proposed for a column. */
 export const excludedNode = defineExpression<{ column: Column }>('excluded', { column: 'identity' });

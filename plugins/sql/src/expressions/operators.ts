@@ -2,11 +2,13 @@
 import { AludelError } from '@aludel/kernel';
 import { describeValue, invalidArgument } from '../arguments.js';
 import { isNodeLike, toNode } from '../nodes/node.js';
+import { isSet } from '../realms.js';
 import type { Query } from '../statements/query.js';
-import { sqlTypes } from '../types/built-in.js';
+import { jsonType, sqlTypes } from '../types/built-in.js';
 import { assertComparable, describeSubject, isTextual, type SqlType } from '../types/sql-type.js';
 import { boundValue, checkWidth, isBound, toCondition, toOperand } from './coerce.js';
-import { Expression } from './expression.js';
+import { ExpressionClass } from './construct.js';
+import type { Expression } from './expression.js';
 import {
   comparisonNode,
   concatNode,
@@ -28,7 +30,7 @@ const NUMBERS = ['integer', 'smallint', 'bigint', 'float', 'decimal', 'boolean']
 
 /** The same as `comparisonNode()`, but for its speed: nearly every statement has one. */
 function comparison(operator: ComparisonOperator, left: Expression, right: Expression): Expression {
-  const node = new Expression(comparisonNode.definition, sqlTypes.boolean) as Expression & Record<string, unknown>;
+  const node = new ExpressionClass(comparisonNode.definition, sqlTypes.boolean) as Expression & Record<string, unknown>;
   node.operator = operator;
   node.left = left;
   node.right = right;
@@ -64,7 +66,7 @@ export function junction(operator: 'and' | 'or', conditions: readonly unknown[])
     terms = opened.length === 2 ? opened[0]!.concat(opened[1]!) : opened.flat();
   }
   if (terms.length === 1) return terms[0]!;
-  const node = new Expression(junctionNode.definition, sqlTypes.boolean) as Junction;
+  const node = new ExpressionClass(junctionNode.definition, sqlTypes.boolean) as Junction;
   node.operator = operator;
   node.terms = terms;
   return node;
@@ -77,7 +79,7 @@ export function negate(condition: unknown): Expression {
 
 /** A list's items as rows of one value for each operand, all checked. */
 export function checkedRows(operands: readonly Expression[], list: unknown, tuples: boolean): unknown[] {
-  if (!Array.isArray(list) && !(list instanceof Set)) {
+  if (!Array.isArray(list) && !isSet(list)) {
     throw new AludelError(
       'INVALID_VALUE',
       `in() takes an array, a Set, a query or a parameter, not ${describeValue(list)}.`,
@@ -155,7 +157,7 @@ export function concatenate(values: readonly unknown[]): Expression {
 /** Text that is made from case-insensitive text alone, and values, is case-insensitive too. */
 export function textTypeOf(parts: readonly Expression[]): SqlType {
   const types = parts.filter((part) => !isBound(part)).map(({ type }) => type);
-  return (types.every(({ caseInsensitive, custom }) => caseInsensitive && !custom) && types[0]) || sqlTypes.text;
+  return (types.every((type) => type.caseInsensitive && !type.custom && !type.definition) && types[0]) || sqlTypes.text;
 }
 
 export function jsonPath(operand: Expression, path: readonly unknown[], type: SqlType): Expression {
@@ -163,5 +165,7 @@ export function jsonPath(operand: Expression, path: readonly unknown[], type: Sq
   if (!path.every((step) => typeof step === 'string' || (Number.isSafeInteger(step) && (step as number) >= 0))) {
     throw invalidArgument('A JSON path is made of keys, and of indexes from 0 up.');
   }
-  return jsonPathNode({ operand, path: boundValue(path, sqlTypes.json), type });
+  const { longNumbers } = operand.type;
+  const member = type.name === 'json' && longNumbers ? jsonType(longNumbers) : type;
+  return jsonPathNode({ operand, path: boundValue(path, sqlTypes.json), type: member });
 }

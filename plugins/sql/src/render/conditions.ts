@@ -98,8 +98,17 @@ function rowInQuery(operands: readonly string[], query: Query, out: SqlWriter): 
   return `CASE WHEN ${equal} THEN 1 WHEN NOT ${perhaps} THEN 0 END = 1`;
 }
 
+function checkComparable(operands: readonly Expression[], out: SqlWriter): void {
+  if (out.capabilities.jsonEquality === false && operands.some(({ type }) => type.name === 'json')) {
+    out.unsupported('comparing whole JSON values', 'Use jsonText() or jsonNumber().');
+  }
+}
+
 export const conditionRules: RenderRules = {
-  comparison: ({ operator, left, right }, out) => `${out.beside(left, right)} ${operator} ${out.beside(right, left)}`,
+  comparison({ operator, left, right }, out) {
+    checkComparable([left, right], out);
+    return `${out.beside(left, right)} ${operator} ${out.beside(right, left)}`;
+  },
   junction({ operator, terms }, out) {
     if (terms.length === 0) return operator === 'and' ? '1 = 1' : '1 = 0';
     return chain(
@@ -109,16 +118,13 @@ export const conditionRules: RenderRules = {
   },
   not: ({ operand }, out) => `NOT (${out.condition(operand)})`,
   nullTest: ({ operand, negated }, out) => `${out.operand(operand)} IS ${negated ? 'NOT ' : ''}NULL`,
-  inList: (node, out) =>
-    out.expandList(
-      node,
-      writeInList(
-        node,
-        node.operands.map((one) => out.operand(one)),
-        out.capabilities,
-      ),
-    ),
+  inList(node, out) {
+    checkComparable(node.operands, out);
+    const left = node.operands.map((one) => out.operand(one));
+    return out.expandList(node, writeInList(node, left, out.capabilities));
+  },
   inQuery({ operands, query }, out) {
+    checkComparable(operands, out);
     const left = operands.map((operand) => out.operand(operand));
     if (left.length === 1) return `${left[0]} IN (${out.sql(query)})`;
     if (out.capabilities.rowValues) return `(${left.join(', ')}) IN (${out.sql(query)})`;

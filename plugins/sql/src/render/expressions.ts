@@ -78,6 +78,13 @@ function frame(unit: string, [start, end]: Frame): string {
   return `${unit} BETWEEN ${start === null ? 'UNBOUNDED PRECEDING' : bound(start)} AND ${end === null ? 'UNBOUNDED FOLLOWING' : bound(end)}`;
 }
 
+function rangeFrame(range: Frame, out: SqlWriter): string {
+  if (out.capabilities.rangeOffsets === false && range.some(Boolean)) {
+    out.unsupported('a range frame with an offset', 'Use rows, or a subquery.');
+  }
+  return frame('RANGE', range);
+}
+
 function raw({ strings, parts }: Raw, out: SqlWriter): string {
   if (strings.some((text) => text.includes(MARK))) {
     throw new AludelError('INVALID_ARGUMENT', 'Raw SQL cannot hold a NUL character. Bind the value instead.');
@@ -118,7 +125,10 @@ export const expressionRules: RenderRules = {
     return clauses('CASE', branches.join(' '), fallback && `ELSE ${out.value(fallback)}`, 'END');
   },
   cast,
-  collate: ({ operand, collation }, out) => `(${out.operand(operand)} COLLATE ${out.quote(collation)})`,
+  collate({ operand, collation }, out) {
+    if (out.capabilities.collations === false) out.unsupported('collate()');
+    return `(${out.operand(operand)} COLLATE ${out.quote(collation)})`;
+  },
   label: ({ operand }, out) => out.value(operand),
   scalar: ({ query }, out) => `(${out.sql(query)})`,
   now: () => 'CURRENT_TIMESTAMP',
@@ -136,7 +146,7 @@ export const expressionRules: RenderRules = {
         `PARTITION BY ${partition.map((operand) => out.sql(groupingNode({ operand }))).join(', ')}`,
       ordering.length > 0 && `ORDER BY ${ordering.map((term) => out.sql(term)).join(', ')}`,
       rows && frame('ROWS', rows),
-      range && frame('RANGE', range),
+      range && rangeFrame(range, out),
     ),
   raw,
   rawQuery: (node, out) => out.sql(node.raw),

@@ -6,9 +6,10 @@ import { Compound } from '../statements/compound.js';
 import { explicitSources, identitiesOf, impliedSources } from '../statements/from.js';
 import type { Query } from '../statements/query.js';
 import type { Select } from '../statements/select.js';
-import { Column } from '../tables/column.js';
+import { Column, sameColumn } from '../tables/column.js';
 import { leavesOf, unlabelled } from '../tables/join.js';
 import type { Source } from '../tables/source.js';
+import { normalized } from './compared.js';
 import { chunks } from './conditions.js';
 import { groupingNode, pagingNode, type RenderRules } from './rules.js';
 import { clauses, type SqlWriter } from './writer.js';
@@ -75,10 +76,21 @@ export function selectClauses(node: Select, out: SqlWriter): SelectClauses {
   const { dummyTable, numbered } = out.dialect.renderer;
   return out.scoped([...out.visible, ...identitiesOf([...sources, ...node.correlated])], () => {
     const from = sources.map((source) => out.sql(source));
-    const values = selection.map((expression) => (node === out.root ? out.result(expression) : out.value(expression)));
+    const isMerged = (expression: Expression): boolean =>
+      node.isDistinct ||
+      out.deduplicated.has(node) ||
+      node.grouping.some((term) => sameColumn(unlabelled(term), unlabelled(expression)));
+    const values = selection
+      .map((expression) =>
+        expression.type.definition && isMerged(expression) ? normalized(expression, out) : expression,
+      )
+      .map((expression) => (node === out.root ? out.result(expression) : out.value(expression)));
     const columns = node.outputs.map(({ name }, at) => {
       const expression = selection[at]!;
-      return expression instanceof Column && expression.name === name && !values[at]!.endsWith(')')
+      return expression instanceof Column &&
+        expression.name === name &&
+        !values[at]!.endsWith(')') &&
+        !expression.type.definition
         ? values[at]
         : `${values[at]} AS ${out.quote(name)}`;
     });
@@ -135,6 +147,7 @@ function enclosed(text: string, out: SqlWriter): string {
 function compound(node: Compound, out: SqlWriter): string {
   const { operator, members, ordering, limitCount, offsetCount } = node;
   if (/^(?:INTERSECT|EXCEPT) ALL/.test(operator) && !out.capabilities.intersectAll) out.unsupported(operator);
+  if (operator !== 'UNION ALL') for (const one of node.selects) out.deduplicated.add(one);
   return out.withCtes(() => {
     let texts = members.map((query) => member(query, out));
     while (texts.length > MOST_MEMBERS && !operator.startsWith('EXCEPT')) {
@@ -181,6 +194,9 @@ export const queryRules: RenderRules = {
       offset && `OFFSET ${out.bind(offset, { beside: true })}`,
     ),
   lock({ strength, wait, of }, out) {
+    if (out.capabilities.rowLocks === false) out.unsupported('row locks', 'Leave the lock out.');
+    if (strength === 'share' && out.capabilities.shareLocks === false)
+      out.unsupported('forShare()', 'Use forUpdate().');
     if (of.length > 0 && !out.capabilities.lockOf)
       out.unsupported('the "of" of a row lock', 'Leave it out, and all tables are locked.');
     return clauses(

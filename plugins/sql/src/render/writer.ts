@@ -3,7 +3,7 @@ import { checkName } from '../arguments.js';
 import type { Capabilities, SqlDialect } from '../dialect.js';
 import { isBound } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
-import { defaultNode } from '../expressions/kinds.js';
+import { asStored, defaultNode } from '../expressions/kinds.js';
 import type { Node } from '../nodes/node.js';
 import type { Cell } from '../nodes/shape.js';
 import { walk } from '../nodes/traverse.js';
@@ -12,8 +12,9 @@ import { Column } from '../tables/column.js';
 import { unlabelled } from '../tables/join.js';
 import { Source } from '../tables/source.js';
 import { Table } from '../tables/table.js';
+import { sqlTypes } from '../types/built-in.js';
 import { isUntyped } from '../types/definition.js';
-import { withCompared } from './compared.js';
+import { inPlainForm, withCompared } from './compared.js';
 import type { RenderRule } from './rules.js';
 import { ValueWriter, type Conversion } from './values.js';
 
@@ -49,6 +50,8 @@ export class SqlWriter extends ValueWriter {
   visible: ReadonlySet<object> = new Set();
   /** @internal The definitions for the WITH that is being collected. */
   ctes: Map<object, { readonly text: string; readonly recursive: boolean }> | undefined;
+  /** @internal The members of set operations that drop repeats. */
+  readonly deduplicated = new Set<Node>();
   #hasDefinedTypes = false;
   readonly #rules: RuleLookup;
   readonly #lists = new Map<Node, { visible: object; text: string }>();
@@ -119,13 +122,15 @@ export class SqlWriter extends ValueWriter {
       return this.bind(value as Expression, { beside: true, column });
     }
     if (value.kind === 'default') return this.sql(defaultNode({ column }));
-    const text = this.value(value as Expression);
-    return this.codec(column.type).assign?.(text, type) ?? text;
+    const given = asStored(value as Expression, column.type);
+    const plain = type.signature === column.type.signature ? given : inPlainForm(given, column.type, this);
+    const text = this.value(plain);
+    return this.codec(column.type).assign?.(text, plain.type) ?? text;
   }
 
   /** An expression where a condition is expected. */
   condition(expression: Expression): string {
-    const node = unlabelled(expression);
+    const node = inPlainForm(unlabelled(expression), sqlTypes.boolean, this);
     const ready = this.capabilities.booleanValues || node.definition.category === 'condition' || node.kind === 'raw';
     return ready ? this.sql(node) : `${this.operand(node)} = 1`;
   }
@@ -141,6 +146,9 @@ export class SqlWriter extends ValueWriter {
     return names
       .filter((name) => name !== undefined)
       .map((name) => {
+        if (this.capabilities.quotesInNames === false && name.includes('"')) {
+          this.unsupported('a double quote in a name', `Rename ${name}.`);
+        }
         if (this.fits(checkName(name, 'An identifier'))) return this.dialect.renderer.quote(name);
         const { maxIdentifierLength, identifierUnit } = this.capabilities;
         throw new AludelError(

@@ -1,10 +1,7 @@
 import { checkChoice, checkPlainOptions, checkWhole, invalidArgument } from '../arguments.js';
-import { identityOf } from '../nodes/shape.js';
-import { ColumnBuilder, typeOfBuilder, type TypeCarrier } from '../tables/column-builder.js';
-import { createType, sqlTypes } from './built-in.js';
-import { unchanged } from './definition.js';
-import { driverValue } from './driver-value.js';
-import type { Mutability, SqlType } from './sql-type.js';
+import { ColumnBuilder } from '../tables/column-builder.js';
+import { jsonType, sqlTypes } from './built-in.js';
+import type { SqlType } from './sql-type.js';
 
 function column<T, Flags extends string = never>(type: SqlType): ColumnBuilder<T, Flags> {
   return new ColumnBuilder({ type });
@@ -111,64 +108,17 @@ export function timestamp(options: { readonly mode?: string } = {}): ColumnBuild
   return column(options.mode === 'string' ? sqlTypes.timestampText : sqlTypes.timestamp);
 }
 
-/** Any JSON data. A null at the top is SQL's NULL. @example json<{ tags: string[] }>() */
-export function json<T = unknown>(): ColumnBuilder<T, never> {
-  return column(sqlTypes.json);
-}
-
-/** Describes a custom type. No function is called with null. */
-export interface CustomTypeOptions<T, Stored> {
-  /** The type that values are stored as. Without one, they pass to and from the driver as they are. */
-  readonly base?: TypeCarrier<Stored>;
-  /** Turns a value into one of the underlying type. */
-  readonly encode?: (value: T) => Stored;
-  /** Turns a value of the underlying type back. */
-  readonly decode?: (stored: Stored) => T;
-  /** Refuses values before they are encoded. */
-  readonly check?: (value: unknown) => boolean;
-  /** The type's name in DDL, by dialect: `{ postgres: 'inet' }`. */
-  readonly native?: Readonly<Record<string, string>>;
-}
-
 /**
- * A type of your own, stored as a built-in one. Values are equal when they encode alike, so edits in place are seen.
+ * Any JSON data. A null at the top is SQL's NULL. A stored number that a JavaScript number cannot hold is an error,
+ * unless `longNumbers` has 64-bit integers read as bigints, or any number rounded.
  *
  * @example
- * const link = customType({ base: text(), encode: (url: URL) => url.href, decode: (href) => new URL(href) });
+ * json<{ tags: string[] }>();
  */
-export function customType<Stored = unknown, T = Stored>(
-  options: CustomTypeOptions<T, Stored>,
+export function json<T = unknown>(
+  options: { readonly longNumbers?: 'bigint' | 'round' } = {},
 ): ColumnBuilder<T, never> {
-  checkPlainOptions(options, ['base', 'encode', 'decode', 'check', 'native'], 'customType()');
-  const base = options.base === undefined ? driverValue : typeOfBuilder(options.base, 'The base of customType()');
-  const { encode = unchanged, decode = unchanged, check = () => true, native = base.native } = options;
-  if ([encode, decode, check].some((part) => typeof part !== 'function') || !options.encode !== !options.decode) {
-    throw invalidArgument('encode, decode and check of customType() are functions, and the first two come together.');
-  }
-  const encodes = (value: unknown): boolean => {
-    try {
-      return check(value) && base.check(encode(value as T));
-    } catch {
-      // An encoder that is handed the wrong kind of value usually throws.
-      return false;
-    }
-  };
-  const inner: Mutability<unknown> = base.mutable ?? { snapshot: unchanged, restore: unchanged, matches: base.equals };
-  const mutable: Mutability<T> = {
-    snapshot: (value) => inner.snapshot(encode(value)),
-    restore: (snapshot) => decode(inner.restore(snapshot) as Stored),
-    matches: (value, snapshot) => inner.matches(encode(value), snapshot),
-  };
-  const type = createType<T>(base.name, identityOf({}), {
-    ...(base as SqlType<T>),
-    expects: 'a value of its custom type',
-    check: encodes,
-    fits: (value) => base.fits?.(encode(value)) ?? true,
-    equals: (a, b) => base.equals(encode(a), encode(b)),
-    keyOf: (value) => (base.keyOf ?? unchanged)(encode(value)),
-    mutable: options.encode || base.mutable ? mutable : undefined,
-    custom: { base, encode, decode: decode as (stored: unknown) => T },
-    native,
-  });
-  return column(type);
+  checkPlainOptions(options, ['longNumbers'], 'json()');
+  checkChoice(options.longNumbers, ['bigint', 'round'], '"longNumbers" of json()');
+  return column(options.longNumbers ? jsonType(options.longNumbers) : sqlTypes.json);
 }

@@ -1,7 +1,9 @@
 import { AludelError } from '@aludel/kernel';
 import { describeValue } from '../arguments.js';
+import { isBytes } from '../realms.js';
 import { decimalDigits, formatDecimal, isDecimalText } from './decimal-text.js';
-import { canonicalJson, isJson } from './json-value.js';
+import { editsOfDate, keyOfDate } from './exact-date.js';
+import { canonicalJson, isJson, parseJson, writeJson, type LongNumbers } from './json-value.js';
 import type { SqlType, TypeName } from './sql-type.js';
 import {
   formatTime,
@@ -54,7 +56,7 @@ const uuid = createType<string>('uuid', 'u', {
   keyOf: (value) => value.toLowerCase(),
 });
 const blob = createType<Uint8Array>('blob', 'x', {
-  check: (value) => value instanceof Uint8Array,
+  check: isBytes,
   expects: 'a Uint8Array',
   equals: sameBytes,
   keyOf: (value) => bytesOf(value).toString('latin1'),
@@ -73,12 +75,8 @@ const time = createType<string>('time', 'h', {
 const timestamp = createType<Date>('timestamp', 'm', {
   check: isStorableDate,
   expects: 'a Date in the years 1 to 9999',
-  keyOf: (value) => value.getTime(),
-  mutable: {
-    snapshot: (value) => value.getTime(),
-    restore: (snapshot) => new Date(snapshot as number),
-    matches: (value, snapshot) => value.getTime() === snapshot,
-  },
+  keyOf: keyOfDate,
+  mutable: editsOfDate,
 });
 const timestampText = createType<string>('timestamp', 'M', {
   check: isTimestampText,
@@ -86,20 +84,30 @@ const timestampText = createType<string>('timestamp', 'M', {
   keyOf: readTimestampText,
   mode: 'string',
 });
-const json = createType<unknown>('json', 'j', {
-  check: (value) => isJson(value),
-  expects: 'plain JSON data (no undefined, NaN, bigint, Date, class instance or cycle)',
-  keyOf: canonicalJson,
-  mutable: {
-    snapshot: (value) => JSON.stringify(value),
-    restore: (snapshot) => JSON.parse(snapshot as string),
-    matches: (value, snapshot) => isJson(value) && JSON.stringify(value) === snapshot,
-  },
-});
+const json = jsonType();
 const unknown = createType<unknown>('unknown', '', {
   check: (value) => guessType(value) !== undefined,
   expects: 'a string, number, bigint, boolean, Date or Uint8Array',
 });
+
+export function jsonType(longNumbers?: LongNumbers): SqlType {
+  const check = (value: unknown): boolean => isJson(value, longNumbers);
+  const takesBigints = longNumbers === 'bigint';
+  const write = (value: unknown): string => (takesBigints ? writeJson(value) : JSON.stringify(value));
+  return createType<unknown>('json', `j${longNumbers ?? ''}`, {
+    check,
+    expects: `plain JSON data (no undefined, NaN, bigint${takesBigints ? ' beyond 64 bits' : ''}, Date, class instance or cycle)`,
+    keyOf: canonicalJson,
+    // An edit in place may have left something that is no JSON. It counts as a change, which is then refused.
+    equals: (a, b) => a === b || (check(a) && check(b) && canonicalJson(a) === canonicalJson(b)),
+    mutable: {
+      snapshot: write,
+      restore: (snapshot) => parseJson(snapshot as string, longNumbers),
+      matches: (value, snapshot) => check(value) && write(value) === snapshot,
+    },
+    ...(longNumbers && { longNumbers }),
+  });
+}
 
 function varchar(length: number): SqlType<string> {
   // Databases count code points, of which a string has at least half its length.

@@ -59,6 +59,8 @@ export interface SqlType<T = unknown> {
   readonly values?: readonly string[];
   /** A timestamp that is read as a string. */
   readonly mode?: 'string';
+  /** What a number in JSON is read as where a JavaScript number cannot hold it. Without this, it is an error. */
+  readonly longNumbers?: 'bigint' | 'round';
   /** An integer that may need more than 32 bits, such as a count. */
   readonly wide?: boolean;
   /** A bigint from 0 to 2^64 - 1. */

@@ -1,4 +1,6 @@
 import { AludelError } from '@aludel/kernel';
+import { isDate } from '../realms.js';
+import { remainderOf, withRemainder } from './exact-date.js';
 
 const TIME = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/;
 const STORED =
@@ -16,9 +18,11 @@ const ZERO = 48;
 const COLON = 58;
 
 export function isDateText(value: unknown): value is string {
-  if (typeof value !== 'string' || !/^\d{4}-\d\d-\d\d$/.test(value)) return false;
-  const year = Number(value.slice(0, 4));
-  return year >= 1 && isDay(year, pairAt(value, 5), pairAt(value, 8));
+  if (typeof value !== 'string' || value.length !== 10) return false;
+  if (value.charCodeAt(4) !== DASH || value.charCodeAt(7) !== DASH) return false;
+  const [century, rest] = [pairAt(value, 0), pairAt(value, 2)];
+  const year = century * 100 + rest;
+  return rest >= 0 && year >= 1 && isDay(year, pairAt(value, 5), pairAt(value, 8));
 }
 
 export function isTimeText(value: unknown): value is string {
@@ -26,7 +30,7 @@ export function isTimeText(value: unknown): value is string {
 }
 
 export function isStorableDate(value: unknown): value is Date {
-  return value instanceof Date && value.getTime() >= EARLIEST && value.getTime() <= LATEST;
+  return isDate(value) && value.getTime() >= EARLIEST && value.getTime() <= LATEST;
 }
 
 export function isTimestampText(value: unknown): value is string {
@@ -56,6 +60,17 @@ function fractionAt(text: string, start: number, end: number): number {
     milliseconds += value * place;
   }
   return milliseconds;
+}
+
+/** The nanoseconds after the milliseconds of a fraction that starts at its dot. */
+function remainderAt(text: string, start: number): number {
+  let nanoseconds = 0;
+  for (let at = start + 1, place = 1e8; at < text.length && place >= 1; at++, place /= 10) {
+    const value = text.charCodeAt(at) - ZERO;
+    if (value < 0 || value > 9) break;
+    if (place < 1e6) nanoseconds += value * place;
+  }
+  return nanoseconds;
 }
 
 /** Reads `YYYY-MM-DD HH:MM:SS[.f][+00]` without a regular expression, since whole columns come so. Otherwise NaN. */
@@ -102,7 +117,8 @@ function daysSince1970(year: number, month: number, day: number): number {
 /** Reads a timestamp as databases write them. One without an offset is in UTC. */
 export function readTimestamp(text: string): Date {
   const usual = readUsualTimestamp(text);
-  if (usual >= EARLIEST) return new Date(usual);
+  if (usual >= EARLIEST)
+    return text.length > 23 ? withRemainder(new Date(usual), remainderAt(text, 19)) : new Date(usual);
   const match = STORED.exec(text);
   if (!match) throw unreadableTimestamp();
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, sign] = match;
@@ -116,7 +132,7 @@ export function readTimestamp(text: string): Date {
     const offset = Number(match[9]) * 3600 + Number(match[10] ?? 0) * 60 + Number(match[11] ?? 0);
     time += offset * (sign === '+' ? -1000 : 1000);
   }
-  return new Date(time - FOUR_CENTURIES);
+  return withRemainder(new Date(time - FOUR_CENTURIES), fraction === undefined ? 0 : remainderAt(`.${fraction}`, 0));
 }
 
 function unreadableTimestamp(): AludelError {
@@ -153,6 +169,10 @@ function formatDate(date: Date): string {
     digit(hour, 10), digit(hour, 1), COLON, digit(minute, 10), digit(minute, 1), COLON, digit(second, 10), digit(second, 1),
     DOT, digit(ms, 100), digit(ms, 10), digit(ms, 1),
   );
-  const trimmed = ms % 10 !== 0 ? text : text.slice(0, ms === 0 ? 19 : ms % 100 === 0 ? 21 : 22);
+  const remainder = remainderOf(date);
+  const trimmed =
+    remainder === 0
+      ? text.slice(0, ms === 0 ? 19 : ms % 100 === 0 ? 21 : ms % 10 === 0 ? 22 : 23)
+      : text + String(remainder).padStart(6, '0').replace(/0+$/, '');
   return year >= 0 && year <= 9999 ? trimmed : year + trimmed.slice(4);
 }
