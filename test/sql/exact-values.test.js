@@ -78,7 +78,7 @@ testEachDialect('a long number in JSON is an error, a bigint or rounded, as decl
 testEachDialect(
   'what is not of its type is an error that names the column',
   async (t, { open }) => {
-    const db = await open(config());
+    const db = await open(config(), { create: false });
     const stored = [
       [a.boolean(), ['f', 2]],
       [integer(), ['', 1.5]],
@@ -89,18 +89,18 @@ testEachDialect(
       [a.timestamp(), ['soon']],
       [a.json(), ['{', '[0.12345678901234567891]', '[1e400]']],
     ];
-    await db.execute(sql`create table t (id integer primary key, v)`);
-    for (const [type, values] of stored) {
-      class Row extends model('t', { id, v: type }) {}
+    for (const [index, [type, values]] of stored.entries()) {
+      class Row extends model(`t${index}`, { id, v: type }) {}
+      const table = Row.c.id.source;
+      await db.execute(sql`create table ${table} (id integer primary key, v)`);
       for (const value of values) {
-        await db.execute(sql`replace into t values (1, ${value})`);
+        await db.execute(sql`replace into ${table} values (1, ${value})`);
         await t.throwsAsync(
           db.withSession((session) => session.get(Row, 1)),
-          { code: 'UNREADABLE_VALUE', message: /"t.v"/ },
+          { code: 'UNREADABLE_VALUE', message: /"t\d.v"/ },
         );
       }
     }
-    await db.execute(sql`drop table t`);
   },
   { only: ['sqlite'] },
 );
@@ -191,7 +191,7 @@ testEachDialect(
     // MySQL has no RETURNING, and so cannot tell such a key at all.
     if (saved?.code === 'INSERT_UNMATCHED' && name === 'mysql') return t.deepEqual(await flat(db, select(Note)), []);
     const { rows } = await db.execute(select([Note.c.id, Note.c.text]));
-    t.deepEqual(new Map(rows), new Map(notes.map((note) => [note.id, note.text])));
+    t.deepEqual(Object.fromEntries(rows), Object.fromEntries(notes.map((note) => [note.id, note.text])));
   },
   { only: ['postgres', 'mysql'] },
 );

@@ -75,9 +75,11 @@ const flat = async (db, query) => (await db.execute(query)).rows.flat();
 async function checkStatements(t, db, Sample, { order }) {
   const { id, value } = Sample.c;
   const { rows } = await db.execute(a.select([id, value]).orderBy(...(order ? [value, id] : [id])));
+  const { keyOf = (one) => one } = value.type;
+  const same = (x, y) => keyOf(x) === keyOf(y);
   const ids = (condition) => flat(db, a.select([id]).where(condition).orderBy(id));
   for (const [key, read] of rows) {
-    const alike = rows.filter(([, other]) => value.type.equals(read, other)).map(([other]) => other);
+    const alike = rows.filter(([, other]) => same(read, other)).map(([other]) => other);
     alike.sort((x, y) => x - y);
     t.deepEqual([await ids(value.eq(read)), await ids(value.in([read]))], [alike, alike]);
     t.deepEqual(await ids(a.and(id.eq(key), value.ne(read))), []);
@@ -85,7 +87,7 @@ async function checkStatements(t, db, Sample, { order }) {
   if (!order) return;
   for (const [at, [key, read]] of rows.entries()) {
     const sorted = (some) => some.map(([other]) => other).sort((x, y) => x - y);
-    const counted = (some) => sorted(some.filter(([other, one]) => other === key || !value.type.equals(read, one)));
+    const counted = (some) => sorted(some.filter(([other, one]) => other === key || !same(read, one)));
     // Equal values may sort by their spelling, so rows that tie are left to the filters above.
     const untied = async (condition) => (await ids(condition)).filter((one) => counted(rows).includes(one));
     t.deepEqual(await untied(a.tuple(value, id).gt([read, key])), counted(rows.slice(at + 1)));
