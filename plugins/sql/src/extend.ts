@@ -99,7 +99,7 @@ export { Update } from './statements/update.js';
 export { Write, type Assignable, type Assignment, type NewValues, type TableLike } from './statements/write.js';
 
 export type { BoundSql, NamedValues } from './compile/binding.js';
-export { standardCodecs } from './compile/codecs.js';
+export { standardCodecs } from './compile/standard-codecs.js';
 export type { CompiledStatement, ResultColumn } from './compile/compiled.js';
 export { tablesOf, type StatementTables } from './compile/effects.js';
 export type { Compiler } from './compile/compiler.js';

@@ -59,7 +59,6 @@ export {
   bigint,
   blob,
   boolean,
-  customType,
   date,
   decimal,
   enumOf,
@@ -72,8 +71,8 @@ export {
   timestamp,
   uuid,
   varchar,
-  type CustomTypeOptions,
 } from './types/builders.js';
+export { customType, type CustomTypeOptions } from './types/custom-type.js';
 
 // Inferred types have these in them, so an application that emits declarations must be able to name them.
 export type { BoundSql } from './compile/binding.js';

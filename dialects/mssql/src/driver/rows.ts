@@ -9,7 +9,7 @@ export interface ColumnMetadata {
 }
 
 export type RowReader = (cells: readonly { readonly value: unknown }[]) => unknown[];
-type PreciseDate = Date & { readonly nanosecondsDelta?: number };
+export type PreciseDate = Date & { readonly nanosecondsDelta?: number };
 type Convert = (value: never) => unknown;
 
 /** A double holds any decimal of up to this many digits. */
@@ -28,7 +28,7 @@ function decimalText(name: string, scale: number): Convert {
 }
 
 /** `YYYY-MM-DD HH:MM:SS[.fffffff]`, with the digits that a Date cannot hold. */
-function timestampText(date: PreciseDate): string {
+export function timestampText(date: PreciseDate): string {
   const beyond = String(Math.round((date.nanosecondsDelta ?? 0) * 1e7)).padStart(4, '0');
   return `${date.toISOString().slice(0, -1).replace('T', ' ')}${beyond}`.replace(/\.?0*$/, '');
 }

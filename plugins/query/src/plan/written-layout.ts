@@ -19,7 +19,7 @@ export class WrittenLayout {
     const parts = statement instanceof Query ? statement.selects : [statement as { selection?: readonly Expression[] }];
     this.#plan = plan;
     this.#selections = parts.map(({ selection = [] }) => selection.map(unlabelled));
-    for (const slot of slots) slot.decode = runtime.compiler.codec(slot.expression.type).decode;
+    for (const slot of slots) slot.decode = runtime.compiler.decoder(slot.expression);
   }
 
   /** The rows, with their cells where the slots expect them. */

@@ -1,6 +1,7 @@
 import { checkChoice, checkName, checkPlainOptions, invalidArgument, isPlainObject } from '../arguments.js';
 import { boundValue, toExpression } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
+import { asStored } from '../expressions/kinds.js';
 import type { ExpressionLike, Untyped } from '../expressions/typing.js';
 import { isNodeLike } from '../nodes/node.js';
 import type { OperatorsOf } from '../types/definition.js';
@@ -263,7 +264,7 @@ function clientSide({ type }: ColumnSpec, value: unknown): ColumnDefault {
 }
 
 function serverSide({ type }: ColumnSpec, value: unknown): Expression {
-  if (isNodeLike(value)) return toExpression(value);
+  if (isNodeLike(value)) return asStored(toExpression(value), type);
   assertValue({ type, name: 'serverDefault' }, value);
   return boundValue(value, type);
 }
