@@ -1,8 +1,7 @@
 // 50 tasks make 5,000 transfers between 500 accounts. Each balance, and so the total, must come out exact.
 import { integer, model, orm, StaleDataError } from '@aludel/preset-orm';
 import { testEachDialect } from '../support/dialects.js';
-
-const [TASKS, TRANSFERS, ACCOUNTS, OPENING] = [50, 5000, 500, 1000];
+import { balancesAfter, seededTransfers, TASKS, TRANSFERS } from './support/transfers.js';
 
 const columns = { id: integer().primaryKey(), balance: integer() };
 class Account extends model('accounts', columns) {}
@@ -18,15 +17,6 @@ const strategies = {
   SERIALIZABLE: { entity: Account, options: { retry, isolation: 'serializable' } },
 };
 
-function seededTransfers() {
-  let state = 1;
-  const below = (bound) => (state = (state * 48_271) % 2_147_483_647) % bound;
-  return Array.from({ length: TRANSFERS }, () => {
-    const from = below(ACCOUNTS);
-    return { from, to: (from + 1 + below(ACCOUNTS - 1)) % ACCOUNTS, amount: 1 + below(50) };
-  });
-}
-
 // What is tested is isolation, not the disk.
 const TUNING = {
   sqlite: { pragmas: { synchronous: 'off' }, lockTimeout: 120_000 },
@@ -41,13 +31,11 @@ for (const [title, { entity, lock, options }] of Object.entries(strategies)) {
         { presets: [orm()], models: [entity] },
         { ...TUNING[name], pool: { acquireTimeout: 120_000 } },
       );
-      const expected = Array.from({ length: ACCOUNTS }, () => OPENING);
-      await db.withSession((session) => session.addAll(expected.map((balance, id) => new entity({ id, balance }))));
+      await db.withSession((session) =>
+        session.addAll(balancesAfter([]).map((balance, id) => new entity({ id, balance }))),
+      );
       const queue = seededTransfers();
-      for (const { from, to, amount } of queue) {
-        expected[from] -= amount;
-        expected[to] += amount;
-      }
+      const expected = balancesAfter(queue);
 
       let runs = 0;
       const move = async (session, { from, to, amount }) => {

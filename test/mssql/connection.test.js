@@ -76,6 +76,35 @@ test('with TLS the certificate is checked, unless it is trusted', async (t) => {
   t.is(await connect('trustServerCertificate=true'), 1);
 });
 
+test('an IP address is not given to TLS as a name, and the certificate is checked against it', async (t) => {
+  const connect = async (names, { known = true } = {}) => {
+    const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=db -addext subjectAltName=${names} -keyout - -out -`;
+    const pem = execFileSync('openssl', request.split(' '), { encoding: 'utf8', stdio: ['ignore', 'pipe', 'ignore'] });
+    const url = (port) => `mssql://app:secret@127.0.0.1:${port}/shop`;
+    const { db, peer } = await openPeer(t, () => numbers(1), {
+      url,
+      cryptoCredentialsDetails: known ? { ca: pem } : {},
+    });
+    Object.assign(peer, { password: 'secret', certificate: { key: pem, cert: pem } });
+    return db.execute(ids).catch(({ message }) => (t.deepEqual(peer.logins, []), message));
+  };
+  const warnings = [];
+  process.on('warning', ({ message }) => warnings.push(message));
+  t.like(await connect('IP:127.0.0.1'), { rowCount: 1 });
+  t.regex(await connect('DNS:localhost'), /does not match/);
+  t.regex(await connect('IP:127.0.0.1', { known: false }), /self-signed/);
+  t.notRegex(warnings.join(), /ServerName/);
+});
+
+test('a raw BIGINT is a number wherever a number holds it', async (t) => {
+  const { db } = await openPeer(t, () => result({ n: types.bigint }, [[7], [-(2n ** 53n) + 1n], [2n ** 53n + 1n]]));
+  t.deepEqual((await db.execute(sql`SELECT n FROM big`)).rows, [
+    { n: 7 },
+    { n: -(2 ** 53) + 1 },
+    { n: '9007199254740993' },
+  ]);
+});
+
 test('what cannot be honoured is refused at once', (t) => {
   const open = (options) => () => a.createDatabase({ presets: [a.core()], plugins: [mssql(options)] });
   t.throws(open({ url: 'mssql://localhost?sslmode=require' }), { code: 'INVALID_URL' });

@@ -1,12 +1,15 @@
 // With the real SDK, exporting to memory.
+import { oracle } from '@aludel/dialect-oracle';
 import { opentelemetry } from '@aludel/plugin-opentelemetry';
-import { integer, model, orm, select, sql, varchar } from '@aludel/preset-orm';
+import { createDatabase, integer, model, orm, select, sql, varchar } from '@aludel/preset-orm';
 import { context, SpanKind, SpanStatusCode } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { MeterProvider, MetricReader } from '@opentelemetry/sdk-metrics';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
+import test from 'ava';
 import { addNote, bodies, config, engineOf, notes, SERVERS } from '../engine/support.js';
 import { startProxy } from '../faults/support/proxy.js';
+import { openStandIn, ora, URL } from '../oracle/stand-in.js';
 import { testEachDialect } from '../support/dialects.js';
 
 context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
@@ -157,4 +160,25 @@ testEachDialect('metrics show the pool and the durations', async (t, { open }) =
   t.deepEqual([await values('count'), await values('timeouts')], [[0, 1], [1]]);
   const durations = await metric('db.client.operation.duration');
   t.is(durations.find(({ attributes }) => attributes['db.query.summary'] === 'INSERT notes').value.count, 1);
+});
+
+testEachDialect('two pools to one database have names of their own', async (t, { open }) => {
+  const names = [];
+  for (const create of [true, false]) {
+    const { db, metric } = await observed(open, { create });
+    await bodies(db);
+    names.push((await metric('db.client.connection.max'))[0].attributes['db.client.connection.pool.name']);
+  }
+  t.is(names[1], `${names[0]}#2`);
+});
+
+test.serial("Oracle's status is written as Oracle writes it", async (t) => {
+  const { server } = openStandIn(t);
+  server.answer = (text) => text.startsWith('INSERT') && Promise.reject(ora(1, 'unique constraint (SHOP.U) violated'));
+  const { db, spans } = await observed((preset) =>
+    createDatabase({ presets: [preset], plugins: [oracle({ url: URL })] }),
+  );
+  await t.throwsAsync(db.execute(sql`INSERT INTO notes VALUES (1)`), { code: 'UNIQUE_VIOLATION' });
+  await db.close();
+  t.like(spans()[0].attributes, { 'db.response.status_code': 'ORA-00001' });
 });

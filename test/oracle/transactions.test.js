@@ -156,6 +156,18 @@ test.serial('a timeout breaks the statement, and keeps the connection', async (t
   t.is(server.logins.length, 1);
 });
 
+test.serial('a lone write that can be cancelled commits apart, so "cancelled" means not written', async (t) => {
+  const { db, server } = openStandIn(t);
+  await db.execute(add, { timeout: 60_000 });
+  const controller = new AbortController();
+  server.answer = (text) => text.startsWith('INSERT') && (controller.abort(), never());
+  await t.throwsAsync(db.execute(add, { signal: controller.signal }), { code: 'CANCELLED' });
+  t.deepEqual(server.log, ['INSERT', 'commit', 'INSERT', 'rollback']);
+  server.answer = (text) =>
+    text === 'commit' && Promise.reject(ora(1013, 'user requested cancel of current operation'));
+  await t.throwsAsync(db.execute(add, { timeout: 60_000 }), { code: 'COMMIT_UNKNOWN' });
+});
+
 test.serial('a server that does not answer a break is given up', async (t) => {
   const { db, server } = openStandIn(t);
   await db.execute(add);

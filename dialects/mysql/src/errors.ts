@@ -13,12 +13,15 @@ const NUMBERS: [Diagnosis['kind'], number[]][] = [
   ['lock timeout', [1205, 3572]],
   ['statement timeout', [1969, 3024]],
   ['read only', [1792, 1836]],
+  // Out of range, too long, or not in the column's character set.
+  ['invalid value', [1264, 1406, 1267, 1270, 1271, 3988]],
   ['too large', [1153]],
   // 1047 comes from a Galera node that has lost its cluster, and 1180 from a COMMIT whose fate such a node cannot know.
   ['connection', [1047, 1180, 1053, 1152, 1158, 1159, 1160, 1161, 1927, 4031]],
 ];
 
 const OUT_OF_RANGE = 1690;
+const WRONG_VALUE = 1366;
 const OPTION_PREVENTS_STATEMENT = 1290;
 
 /** The codes of errors that the driver raises itself. */
@@ -40,6 +43,8 @@ export function diagnose(error: unknown): Diagnosis {
   // An upsert has met a unique key other than its target.
   if (errno === OUT_OF_RANGE && message.includes(OTHER_KEY)) return { kind: 'unique', nativeCode: errno };
   if (errno === OPTION_PREVENTS_STATEMENT && /read.only/.test(message)) return { kind: 'read only', nativeCode: errno };
+  if (errno === WRONG_VALUE && message.startsWith('Incorrect string value'))
+    return { kind: 'invalid value', nativeCode: errno };
   if (code === TOO_LARGE) return { kind: 'too large' };
   const listed = NUMBERS.find(([, numbers]) => numbers.includes(errno))?.[0] ?? 'other';
   const kind = fatal && listed !== 'too large' ? 'connection' : listed;

@@ -5,6 +5,8 @@ import type { DatabaseError } from 'pg';
 export const WRONG_ROLE = 'WRONG_ROLE';
 export const TOO_LARGE = 'TOO_LARGE';
 
+const PROGRAM_LIMIT = '54000';
+
 // The server is shutting down or starting up, or has too many clients.
 const TRANSIENT = ['57P01', '57P02', '57P03', '53300', WRONG_ROLE];
 
@@ -18,6 +20,11 @@ const KINDS: Readonly<Record<string, Diagnosis['kind']>> = {
   '40001': 'serialization',
   '55P03': 'lock timeout',
   '57014': 'statement timeout',
+  '22001': 'invalid value',
+  '22003': 'invalid value',
+  '22008': 'invalid value',
+  '22021': 'invalid value',
+  '22P05': 'invalid value',
   '25006': 'read only',
   '25P03': 'connection',
   '25P04': 'connection',
@@ -26,6 +33,8 @@ const KINDS: Readonly<Record<string, Diagnosis['kind']>> = {
 export function diagnose(error: unknown): Diagnosis {
   const { code, message, severity, constraint, table, column } = (error ?? {}) as Partial<DatabaseError>;
   if (code === TOO_LARGE) return { kind: 'too large' };
+  if (code === PROGRAM_LIMIT && message?.startsWith('index row'))
+    return { kind: 'invalid value', nativeCode: code, constraint, table };
   const transient = TRANSIENT.includes(code ?? '') || message === 'Connection terminated unexpectedly';
   // 08P01 is also what a statement with too many values gets.
   const lost = severity === 'FATAL' || severity === 'PANIC' || /^(57P|08(?!P01))/.test(code ?? '');

@@ -25,6 +25,7 @@ export interface Diagnosis {
     | 'connection'
     | 'read only'
     | 'too large'
+    | 'invalid value'
     | 'other';
   /** The database's or the driver's own code. */
   readonly nativeCode?: string | number | undefined;

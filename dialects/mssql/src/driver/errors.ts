@@ -8,15 +8,19 @@ type ServerError = Error & {
 };
 
 const KINDS: Record<number, Diagnosis['kind']> = {
+  220: 'invalid value',
   515: 'not null',
   1205: 'deadlock',
   1222: 'lock timeout',
   1505: 'unique',
   2601: 'unique',
   2627: 'unique',
+  2628: 'invalid value',
   3906: 'read only',
   3960: 'serialization',
   3961: 'serialization',
+  8115: 'invalid value',
+  8152: 'invalid value',
   // Memory-optimized tables.
   41302: 'serialization',
   41305: 'serialization',

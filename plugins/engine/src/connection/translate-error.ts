@@ -81,6 +81,10 @@ export function statementError(cause: unknown, diagnosis: Diagnosis, request: Ex
         details,
       );
     default:
+      // Without a bound value, the fault is the statement's own, and not its input's.
+      if (kind === 'invalid value' && request.params.length > 0) {
+        return new DatabaseError('INVALID_VALUE', `The database cannot take a value: ${reason()}`, details);
+      }
       return new DatabaseError('DATABASE_ERROR', `The database refused the statement: ${reason()}`, details);
   }
 }
