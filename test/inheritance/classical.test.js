@@ -88,3 +88,24 @@ test('a plain subclass must say what it inherits, and how its table is joined', 
     message: /dogs.id, which is generated/,
   });
 });
+
+testEachDialect('a plain class need not declare its discriminator as a field', async (t, { open }) => {
+  const figures = table('figures', { id: integer().primaryKey(), kind: varchar(10), size: integer().nullable() });
+  class Figure {
+    id;
+  }
+  class Dot extends Figure {
+    size = 1;
+  }
+  const Figures = mapper(Figure, figures, {}, { discriminator: 'kind', identity: 'figure' });
+  mapper(Dot, figures, {}, { inherits: Figures, identity: 'dot' });
+  const db = await open({ presets: [orm()], models: [Figure, Dot] });
+  const dot = new Dot();
+  await db.withSession((session) => session.addAll([new Figure(), dot]));
+  t.deepEqual({ ...dot }, { id: 2, kind: 'dot', size: 1 });
+  const found = await db.withSession((session) => session.query(Figure).orderBy(Figures.c.id).all());
+  t.deepEqual(
+    found.map(({ constructor }) => constructor),
+    [Figure, Dot],
+  );
+});

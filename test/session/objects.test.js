@@ -134,3 +134,19 @@ test('databases can share classes, and an option needs its plugin', (t) => {
   const config = { presets: [orm()], plugins: [sqlite({ url: ':memory:' })], models: [User], disable: ['backrefs'] };
   t.throws(() => createDatabase(config), { code: 'UNHANDLED_OPTION', message: /"backrefs"/ });
 });
+
+test('the JSON of a list does not repeat the list for each item', (t) => {
+  const addresses = Array.from({ length: 50 }, () => new Address({ email: 'a' }));
+  const user = new User({ name: 'ed', addresses });
+  const group = new Group({ name: 'g', users: [user, new User({ name: 'al' })] });
+  const json = (value) => JSON.parse(JSON.stringify(value));
+  for (const list of [user.addresses, addresses.toReversed()]) {
+    t.deepEqual(json(list)[7], {
+      email: 'a',
+      user: { name: 'ed', orders: [], profile: null, groups: [{ name: 'g' }] },
+    });
+  }
+  t.deepEqual(json({ users: group.users }).users[1].groups, [{ name: 'g' }]);
+  t.is(json([user])[0].addresses.length, 50);
+  t.is(json(addresses[0]).user.addresses.length, 50);
+});

@@ -1,7 +1,8 @@
 import type { Flush } from '@aludel/kernel';
 import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
 import { beginLoad, entityOf, prepareLoad } from '@aludel/plugin-query/extend';
-import { groupByMapper, keyIn } from '@aludel/plugin-session/extend';
+import { keyIn } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 import type { Column } from '@aludel/plugin-sql';
 import { ComputedAttribute } from './computed.js';
 import { deferralsOf } from './mapping.js';

@@ -29,6 +29,7 @@ export function enginePlugin(): Plugin {
     apply(kernel) {
       const engine = new PooledEngine(kernel.service('compiler'), kernel.service('dialect'));
       const { runtime } = engine;
+      runtime.optionNames.push(...kernel.handledOptions('execute'));
       kernel.provide('engine', engine);
       kernel.extend({
         execute: (statement, options) => engine.execute(statement, options),

@@ -1,6 +1,7 @@
 import type { CompiledStatement } from '@aludel/plugin-sql/extend';
 import type { TransactionStep } from './driver.js';
 import type { ConnectionPool, OpenTransaction, ReservedConnection } from './contract.js';
+import type { ExecuteOptions } from './statement-runner.js';
 
 /** An open stream of undecoded rows. */
 export interface RowCursor {
@@ -36,6 +37,8 @@ declare module '@aludel/kernel' {
     readonly timeout?: number | undefined;
     /** Whatever the caller passed, such as one object for the life of a session. */
     readonly context?: object | undefined;
+    /** What the statement was run with. A plugin finds its own options here, which it handles under `execute`. */
+    readonly options?: ExecuteOptions | undefined;
   }
 
   interface ExecuteResult {

@@ -1,6 +1,7 @@
 import { ColumnAttribute, type Attribute, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { beginLoad, defaultPlan, loadAgain, loadAttributes, originOf } from '@aludel/plugin-query/extend';
-import { groupByMapper, type UnitOfWork } from '@aludel/plugin-session/extend';
+import type { UnitOfWork } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 
 /** Loads attributes of the objects' own rows, and with them all that is stale or expired. Returns the rowless. */
 export async function loadColumns(

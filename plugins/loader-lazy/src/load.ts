@@ -75,6 +75,9 @@ export async function load(subject: object, key?: string, options?: AttributeLoa
 }
 
 function sessionIn(options: AttributeLoadOptions | undefined): Session | undefined {
+  if (options !== undefined && typeof options !== 'object') {
+    throw new AludelError('INVALID_OPTION', 'load() takes one attribute, and then an object of options.');
+  }
   const unknown = options && Object.keys(options).find((name) => name !== 'session');
   if (unknown)
     throw new AludelError('INVALID_OPTION', `load() has no option "${unknown}". ${suggest(unknown, ['session'])}`);

@@ -7,12 +7,11 @@ export { emit, listenersOf, runValidators } from './events.js';
 export { mapperHooks } from './hooks.js';
 export { declareObjectEvents } from './listen.js';
 export { defineMappingRules, mappingRulesOf, type MappingRules, type ModelDeclaration } from './mapping-rules.js';
-export { captureFields, createState, stateFor } from './instrument.js';
+export { createState, stateFor } from './instrument.js';
 export { identify, Mapper, type MappedColumn, type MappedTable, type MapperDefinition } from './mapper.js';
 export type { Mappers } from './plugin.js';
 export { defineMapper } from './registry.js';
-export { compileRowReader, type AttributeField, type RowField } from './row-reader.js';
-export { compileStateReader } from './state-reader.js';
+export type { AttributeField, RowField } from './row-reader.js';
 export { assignAll } from './state-of.js';
 export { ObjectState, type Epoch, type StateOwner, type Undoable } from './state.js';
 export type {
@@ -27,3 +26,11 @@ export type {
   PropertiesOf,
 } from './types.js';
 export { perMapper } from './per-mapper.js';
+export {
+  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
+  captureFields,
+  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
+  compileRowReader,
+  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
+  compileStateReader,
+} from './internal.js';

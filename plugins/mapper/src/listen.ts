@@ -1,4 +1,5 @@
 import { AludelError, suggest } from '@aludel/kernel';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Attribute } from './attribute.js';
 import type { AttributeEvents, Listener, ObjectEvents, ObjectListeners } from './events.js';
 import type { Mapper } from './mapper.js';
@@ -35,6 +36,7 @@ export function listen<
   listener: AttributeEvents<Instance, Instance[Key]>[Event],
 ): () => void;
 export function listen(entity: EntityClass, ...args: unknown[]): () => void {
+  checkArity(arguments, 4, 'listen()', 'Call it for each attribute.');
   const mapper = mapperOf(entity);
   const [listener, event, key] = args.toReversed() as [unknown, string, string?];
   const known = key === undefined ? [...objectEvents] : ['set', 'add', 'remove'];
@@ -56,6 +58,7 @@ export function validate<Instance extends object, Key extends keyof Instance & s
   key: Key,
   validator: (value: MemberOf<Instance[Key]>, object: Instance) => MemberOf<Instance[Key]> | void,
 ): () => void {
+  checkArity(arguments, 3, 'validate()', 'Call it for each attribute.');
   const mapper = mapperOf(entity);
   return register(attributeOf(mapper, key), 'validate', mapper, validator);
 }

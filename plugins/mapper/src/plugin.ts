@@ -69,6 +69,7 @@ export function mapperPlugin(): Plugin {
           chooseRules(mapper, rules);
           mapper.configure();
           checkJoin(mapper);
+          if (kernel.service('sqlDialect').capabilities.foreignKeyActions === false) refuseKeyActions(mapper);
           for (const { plugin, label } of mapper.attributes.values()) {
             if (kernel.database.plugins.includes(plugin)) continue;
             throw new AludelError(
@@ -105,6 +106,18 @@ export function mapperPlugin(): Plugin {
       });
     },
   });
+}
+
+/** The flush would leave to the database what it does not do. */
+function refuseKeyActions({ name, tables }: Mapper): void {
+  const acts = (action: string | undefined): boolean => action !== undefined && action !== 'no action';
+  const mapped = tables.find(({ table }) => table.foreignKeys.some((key) => acts(key.onDelete) || acts(key.onUpdate)));
+  if (!mapped) return;
+  throw new AludelError(
+    'UNSUPPORTED',
+    `This database has no foreign-key actions, and "${mapped.table.name}" of ${name} has one. Remove "onDelete" and ` +
+      '"onUpdate". In the table of a subclass, declare the key with a references() of your own.',
+  );
 }
 
 /** The list settles which class a mapper loads, where mixins or subclasses leave that open. */

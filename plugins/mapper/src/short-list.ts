@@ -1,4 +1,4 @@
-import { blankArray } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 
 /**
  * A list that is its own first item, until it has another. Most objects need one slot and one snapshot at the most,

@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import type { ExpressionLike } from '@aludel/plugin-sql';
 import type { Untyped } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Attribute, History } from './attribute.js';
 import { ColumnAttribute } from './column-attribute.js';
 import { stateFor } from './instrument.js';
@@ -57,6 +58,7 @@ export function assign<Instance extends object>(
   object: Instance,
   values: { readonly [Key in keyof Instance]?: Instance[Key] | ExpressionLike<Instance[Key] | null> | Untyped },
 ): Instance {
+  checkArity(arguments, 2, 'assign()', 'Put all the values in one object.');
   assignAll(stateFor(object), values);
   return object;
 }

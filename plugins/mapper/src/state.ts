@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import type { Attribute } from './attribute.js';
 import { Changes, type Tracked } from './changes.js';
 import type { ColumnAttribute } from './column-attribute.js';

@@ -48,11 +48,12 @@ export function scopedSessionPlugin(): Plugin {
     apply(kernel) {
       const scopes = new AsyncLocalStorage<Scope>();
 
-      async function scope<T>(
-        work: (session: Session) => T | Promise<T>,
-        { independent, ...options }: ScopeOptions = {},
-      ): Promise<T> {
+      async function scope<T>(work: (session: Session) => T | Promise<T>, given: ScopeOptions = {}): Promise<T> {
         if (typeof work !== 'function') throw new AludelError('INVALID_ARGUMENT', 'scope() takes a function first.');
+        if (typeof given !== 'object' || given === null) {
+          throw new AludelError('INVALID_OPTION', 'The options of scope() must be an object.');
+        }
+        const { independent, ...options } = given;
         const outer = independent ? undefined : scopes.getStore()?.session;
         if (independent !== undefined && typeof independent !== 'boolean') {
           throw new AludelError('INVALID_OPTION', '"independent" must be true or false.');

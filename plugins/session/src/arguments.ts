@@ -1,13 +1,8 @@
 // Refuses the arguments that a session's methods would otherwise ignore. A method may be a bound callback, so what
-// `forEach`, `then` and `catch` pass along is let through.
+// `then` and `catch` pass along is let through.
 import { AludelError } from '@aludel/kernel';
 import { checkPlainOptions, isPlainObject } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
-
-export function checkOneObject(given: IArguments, call: string, fix: string): void {
-  const isFromForEach = given.length === 3 && (typeof given[1] === 'number' || given[1] === given[0]);
-  if (given.length > 1 && !isFromForEach) checkArity(given, 1, call, fix);
-}
 
 export function checkNoOptions(given: IArguments, call: string, fix: string): void {
   if (typeof given[0] === 'string' || isPlainObject(given[0])) checkArity(given, 0, call, fix);

@@ -1,6 +1,7 @@
 // How objects enter and leave a session.
 import { AludelError } from '@aludel/kernel';
-import { captureFields, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
+import { captureFields } from '@aludel/plugin-mapper/internal';
 import { mayRevert } from './revert.js';
 import { StateSet } from './state-set.js';
 import type { UnitOfWork } from './unit.js';

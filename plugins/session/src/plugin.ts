@@ -1,5 +1,7 @@
 import { AludelError, definePlugin, type Plugin } from '@aludel/kernel';
 import { captureOrigin } from '@aludel/plugin-engine/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
+import { checkOptionsObject } from './arguments.js';
 import { addListener, type SessionEvents } from './events.js';
 import { SessionRuntime, type ObjectLoader, type SessionHooks } from './runtime.js';
 import { Session, unitOf, type SessionOptions } from './session.js';
@@ -66,7 +68,8 @@ export function sessionPlugin(): Plugin {
       // Each database has its own plugins, and so its own methods.
       const DatabaseSession = class extends Session {};
       const open = (options?: SessionOptions): Session => {
-        if (options) {
+        if (options !== undefined && options !== null) {
+          checkOptionsObject(options, 'a session');
           kernel.checkOptions('session', Object.keys(options), 'a session');
           checkValues(options);
         }
@@ -98,7 +101,10 @@ export function sessionPlugin(): Plugin {
           return opened;
         },
         withSession: (work, options) => withSession(runtime.engine, open, work, options),
-        on: (event, listener) => addListener(runtime.listeners, event, listener),
+        on(event, listener) {
+          checkArity(arguments, 2, 'on()', 'To listen once, call the function that it returns.');
+          return addListener(runtime.listeners, event, listener);
+        },
       });
     },
   });

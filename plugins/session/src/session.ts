@@ -4,7 +4,7 @@ import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
-import { checkBlock, checkNoOptions, checkOneObject, checkOptionsObject, locksRow } from './arguments.js';
+import { checkBlock, checkNoOptions, checkOptionsObject, locksRow } from './arguments.js';
 import { addListener, type SessionEvents } from './events.js';
 import type { FlushStep } from './flush/plan.js';
 import { flush } from './flush/run.js';
@@ -93,7 +93,7 @@ export class Session implements AsyncDisposable {
    * session.add(new User({ name: 'ed' }));
    */
   add(object: object): void {
-    checkOneObject(arguments, 'add()', 'For several, use addAll([a, b]).');
+    checkArity(arguments, 1, 'add()', 'For several, use addAll([a, b]).');
     addObjects(this.#unit, [stateFor(object)]);
   }
 
@@ -104,7 +104,7 @@ export class Session implements AsyncDisposable {
    * session.addAll([ed, wendy]);
    */
   addAll(objects: Iterable<object>): void {
-    checkOneObject(arguments, 'addAll()', 'Put all the objects in one array.');
+    checkArity(arguments, 1, 'addAll()', 'Put all the objects in one array.');
     addObjects(this.#unit, statesOf(objects));
   }
 
@@ -115,7 +115,7 @@ export class Session implements AsyncDisposable {
    * session.delete(user);
    */
   delete(object: object): void {
-    checkOneObject(arguments, 'delete()', 'Call it for each object.');
+    checkArity(arguments, 1, 'delete()', 'Call it for each object.');
     deleteObject(this.#unit, stateFor(object));
   }
 
@@ -126,7 +126,7 @@ export class Session implements AsyncDisposable {
    * session.expunge(user);
    */
   expunge(object: object): void {
-    checkOneObject(arguments, 'expunge()', 'Call it for each object.');
+    checkArity(arguments, 1, 'expunge()', 'Call it for each object.');
     expungeObject(this.#unit, stateFor(object));
   }
 
@@ -187,7 +187,7 @@ export class Session implements AsyncDisposable {
    */
   merge<Instance extends object>(object: Instance): Promise<Instance> {
     return this.#unit.enqueue(async () => {
-      checkOneObject(arguments, 'merge()', 'It has no options, and merges one graph at a time.');
+      checkArity(arguments, 1, 'merge()', 'It has no options, and merges one graph at a time.');
       return (await mergeObject(this.#unit, stateFor(object))).object as Instance;
     });
   }

@@ -1,5 +1,5 @@
 import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
-import { blankArray, keepSpecimens, UNUSED } from '@aludel/plugin-sql/extend';
+import { blankArray, keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 
 type Page = (ObjectState | undefined)[];
 

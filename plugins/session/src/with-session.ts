@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import type { Isolation, Retry } from '@aludel/plugin-engine';
 import type { Engine } from '@aludel/plugin-engine/extend';
+import { checkOptionsObject } from './arguments.js';
 import { detachAll } from './membership.js';
 import type { UnitOfWork } from './unit.js';
 import { unitOf, type Session, type SessionOptions } from './session.js';
@@ -43,6 +44,7 @@ async function attemptWith<T>(
   work: Work<T>,
   options: WithSessionOptions,
 ): Promise<T> {
+  checkOptionsObject(options, 'withSession()');
   const { retry, isolation, ...sessionOptions } = options;
   const once = async (): Promise<{ result: T } | { error: unknown }> => {
     const session = open(sessionOptions);

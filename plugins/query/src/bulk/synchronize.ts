@@ -1,7 +1,8 @@
 // Brings a session's objects in line with what a bulk statement did.
 import { AludelError } from '@aludel/kernel';
 import type { ColumnAttribute, ObjectState } from '@aludel/plugin-mapper/extend';
-import { groupByMapper, keyIn, type UnitOfWork } from '@aludel/plugin-session/extend';
+import { keyIn, type UnitOfWork } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 import type { Column, Expression, ForeignKey, Table } from '@aludel/plugin-sql/extend';
 import { loadAgain, loadAttributes } from '../query/by-key.js';
 import { beginLoad } from '../run/execution.js';

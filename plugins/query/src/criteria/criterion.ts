@@ -2,6 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import type { Mapper } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { toCondition, type Condition, type Expression, type Table } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import { toEntity } from '../entity/registry.js';
 import type { EntityLike } from '../query/result-types.js';
 import { runtimeOf } from '../runtime.js';
@@ -42,6 +43,7 @@ export class Criterion {
  * const db = createDatabase({ presets: [orm()], plugins: [sqlite({ url })], criteria: [ownTenant] });
  */
 export function withCriteria(entity: EntityLike, condition: Condition | (() => Condition)): Criterion {
+  checkArity(arguments, 2, 'withCriteria()', 'Combine several conditions with and().');
   const { mapper, isAlias } = toEntity(entity);
   if (isAlias) throw new AludelError('INVALID_ARGUMENT', 'withCriteria() takes a class, and covers its aliases too.');
   return new Criterion(mapper, typeof condition === 'function' ? condition : toCondition(condition));

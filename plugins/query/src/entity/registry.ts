@@ -2,6 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import { mapperOf } from '@aludel/plugin-mapper';
 import { Mapper, mappingRevision } from '@aludel/plugin-mapper/extend';
 import { Column, isNodeLike, Query, Source, toNode, type NodeLike } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Entity, EntitySettings } from '../contract/entity.js';
 import type { EntityLike, HandlesIn, InstanceOf } from '../query/result-types.js';
 import { Definition, familyOf } from './definition.js';
@@ -71,6 +72,7 @@ export function aliased<Of extends EntityLike>(
   of: Of,
   nameOrSource?: string | NodeLike,
 ): Entity<InstanceOf<Of>, HandlesIn<Of>> {
+  checkArity(arguments, 2, 'aliased()', 'To name a subquery, call its as().');
   const entity = toEntity(of);
   if (nameOrSource === undefined || typeof nameOrSource === 'string') return entity.alias(nameOrSource) as never;
   const node = isNodeLike(nameOrSource) ? nameOrSource[toNode]() : undefined;

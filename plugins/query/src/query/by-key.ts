@@ -2,7 +2,8 @@
 import { AludelError } from '@aludel/kernel';
 import { mapperOf } from '@aludel/plugin-mapper';
 import type { Attribute, Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
-import { groupByMapper, type LoadByKeysOptions, type UnitOfWork } from '@aludel/plugin-session/extend';
+import type { LoadByKeysOptions, UnitOfWork } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 import { and, or, param, tuple } from '@aludel/plugin-sql';
 import { toOperand, type Select } from '@aludel/plugin-sql/extend';
 import type { Load, LoadOrigin } from '../contract/load-plan.js';

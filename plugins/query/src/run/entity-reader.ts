@@ -1,4 +1,5 @@
-import { compileRowReader, type Attribute, type Mapper } from '@aludel/plugin-mapper/extend';
+import type { Attribute, Mapper } from '@aludel/plugin-mapper/extend';
+import { compileRowReader } from '@aludel/plugin-mapper/internal';
 import { createHydrator } from '@aludel/plugin-session/extend';
 import type { Loaded, Row, RowReader } from '../contract/load-plan.js';
 import type { EntityPlan, Step } from '../plan/entity-plan.js';

@@ -1,6 +1,6 @@
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
 import { finishLoad, type Hydration, type UnitOfWork } from '@aludel/plugin-session/extend';
-import { blankArray } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import type { Loaded, Row } from '../contract/load-plan.js';
 import type { EntityPlan } from '../plan/entity-plan.js';
 import type { Bindings, Execution } from './execution.js';

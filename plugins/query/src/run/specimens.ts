@@ -1,4 +1,4 @@
-import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { EntityQuery } from '../query/entity-query.js';
 import { Execution } from './execution.js';
 import { Harvest } from './harvest.js';

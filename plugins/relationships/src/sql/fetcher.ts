@@ -10,7 +10,8 @@ import {
   type PreparedResult,
 } from '@aludel/plugin-query/extend';
 import { param, tuple, type Select } from '@aludel/plugin-sql';
-import { blankArray, Column, type Expression, type SqlType } from '@aludel/plugin-sql/extend';
+import { Column, type Expression, type SqlType } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import type { Relationship } from '../relationship.js';
 import { groupParents, isOwnKey, mayCollide, shareResults, type Keyed, type ParentValues } from './keyed-parents.js';
 import { routeFor } from './request.js';

@@ -1,5 +1,6 @@
 import { identify, type ColumnAttribute } from '@aludel/plugin-mapper/extend';
-import { blankArray, isTextual, keepSpecimens } from '@aludel/plugin-sql/extend';
+import { isTextual } from '@aludel/plugin-sql/extend';
+import { blankArray, keepSpecimens } from '@aludel/plugin-sql/internal';
 
 /** Gives the value that the parent at an index has for an attribute, or undefined if it is not known. */
 export type ParentValues = (index: number, attribute: ColumnAttribute) => unknown;
