@@ -10,7 +10,7 @@ import { LeasedConnection } from './connection/reserved.js';
 import type { BeginOptions, Engine, OpenTransaction, ReservedConnection, RunOptions } from './contract.js';
 import { inheritOptions, type Dialect } from './dialect.js';
 import { checkLimits, startTimer, type DialectOptions } from './options.js';
-import { BaseRunner } from './runner.js';
+import { BaseRunner, EXECUTE_OPTIONS } from './runner.js';
 import { checkBeginOptions, limitsNow } from './transaction/begin-options.js';
 import { inTransaction } from './transaction/managed.js';
 import { LeasedTransaction } from './transaction/open-transaction.js';
@@ -45,6 +45,7 @@ export class PooledEngine extends BaseRunner implements Engine {
         batch,
         templates: new WeakMap(),
         statementTimeout,
+        optionNames: [...EXECUTE_OPTIONS],
         executor: createExecutor(primary),
         ready,
       },

@@ -19,8 +19,7 @@ import type { RowCursor } from './request.js';
 import type { QueryResult } from './statement-runner.js';
 import { limitsNow } from './transaction/begin-options.js';
 
-const EXECUTE_OPTIONS = ['params', 'signal', 'timeout', 'context'];
-const STREAM_OPTIONS = [...EXECUTE_OPTIONS, 'chunkSize'];
+export const EXECUTE_OPTIONS = ['params', 'signal', 'timeout', 'context'];
 
 /** What all the runners of one database share. */
 export interface Runtime {
@@ -29,6 +28,8 @@ export interface Runtime {
   readonly batch: BatchWriter;
   readonly templates: Templates;
   readonly statementTimeout: number | undefined;
+  /** The options of a statement, with those that plugins handle. */
+  readonly optionNames: string[];
   /** The execute hook, composed. */
   executor: Executor;
   /** Gives a promise only until the capabilities are known. */
@@ -80,7 +81,7 @@ export abstract class BaseRunner implements Runner {
   }
 
   async execute<Row>(statement: Statement<Row>, options?: RunOptions): Promise<QueryResult<Row>> {
-    if (options !== undefined) checkOptionNames(options, EXECUTE_OPTIONS, 'execute()');
+    if (options !== undefined) checkOptionNames(options, this.runtime.optionNames, 'execute()');
     const node = nodeOf(statement);
     const learning = this.runtime.ready(options);
     if (learning) await learning;
@@ -92,7 +93,7 @@ export abstract class BaseRunner implements Runner {
   }
 
   async *stream<Row>(statement: Statement<Row>, options: RunOptions = {}): AsyncGenerator<Row> {
-    checkOptionNames(options, STREAM_OPTIONS, 'stream()');
+    checkOptionNames(options, [...this.runtime.optionNames, 'chunkSize'], 'stream()');
     const node = nodeOf(statement);
     await this.runtime.ready(options);
     const parts = this.runtime.compiler.split(node);
@@ -126,7 +127,7 @@ export abstract class BaseRunner implements Runner {
     const signal = eitherSignal(options?.signal, limits?.signal);
     const timeout = options?.timeout ?? limits?.timeout ?? this.runtime.statementTimeout;
     const context = options?.context ?? defaults?.context;
-    return { sql, params, compiled, transaction, connection, chunkSize, signal, timeout, context };
+    return { sql, params, compiled, transaction, connection, chunkSize, signal, timeout, context, options };
   }
 
   async #open(compiled: CompiledStatement, values: readonly unknown[], options: RunOptions = {}): Promise<RowCursor> {

@@ -1,6 +1,12 @@
 // For authors of plugins and dialects. The classes are here as values, for `instanceof`.
-export { blankArray } from './blank-array.js';
-export { keepSpecimens, UNUSED } from './specimens.js';
+export {
+  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
+  blankArray,
+  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
+  keepSpecimens,
+  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
+  UNUSED,
+} from './internal.js';
 export type {} from './plugin.js';
 
 export {

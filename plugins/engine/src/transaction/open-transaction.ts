@@ -103,6 +103,9 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
 
   beginSavepoint(): Promise<Savepoint> {
     return this.lease.inTurn(async () => {
+      if (this.runtime.capabilities.savepoints === false) {
+        throw new AludelError('UNSUPPORTED', 'This database has no savepoints, so transactions cannot be nested.');
+      }
       const name = `aludel_${++this.#savepointCount}`;
       await this.#guarded(() => this.#control({ kind: 'savepoint', name }));
       this.#savepoints.push(name);

@@ -14,6 +14,7 @@ import {
 } from '@aludel/plugin-query/extend';
 import { and, exists, not, or, select, sql, type Condition, type Select } from '@aludel/plugin-sql';
 import type { Expression } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Relationship } from '../relationship.js';
 import { boundAttribute, stateAs, boundColumn } from './object-values.js';
 import { columnAt, Route } from './route.js';
@@ -97,6 +98,7 @@ class Handle {
   }
 
   ofType(target: EntityClass | Entity): Handle {
+    checkArity(arguments, 1, 'ofType()');
     return new Handle(this.#relationship, this.#from, this.#checked(entityOf(target)), this.#where);
   }
 
@@ -111,11 +113,13 @@ class Handle {
   }
 
   contains(member: unknown): Term {
+    checkArity(arguments, 1, 'contains()', 'For several, combine the conditions with or().');
     this.#expect(true, 'contains', 'eq');
     return this.#leadsTo(member, 'contains');
   }
 
   eq(other: unknown): Term {
+    checkArity(arguments, 1, 'eq()', 'For several, combine the conditions with or().');
     this.#expect(false, 'eq', 'contains');
     if (other !== null) return this.#leadsTo(other, 'eq');
     const key = this.#foreignKey();
@@ -123,12 +127,14 @@ class Handle {
   }
 
   ne(other: unknown): Term {
+    checkArity(arguments, 1, 'ne()', 'For several, combine the conditions with or().');
     this.#expect(false, 'ne', 'contains');
     const differs = not(this.eq(other));
     return other !== null && this.#foreignKey() ? or(differs, this.eq(null)) : differs;
   }
 
   withParent(parent: unknown): Term {
+    checkArity(arguments, 1, 'withParent()', 'For several, combine the conditions with or().');
     const relationship = this.#configured();
     const state = stateAs(relationship.mapper, parent, `withParent() along ${relationship.label}`);
     const route = new Route(relationship, { owner: entityOf(this.#from), target: this.#target, where: this.#where });

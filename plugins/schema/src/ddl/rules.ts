@@ -37,6 +37,9 @@ function constraintBody(constraint: ConstraintDescription, out: SqlWriter): stri
     );
   }
   const { target, targetColumns, onDelete, onUpdate, onDeleteColumns = [] } = constraint;
+  if ((onDelete ?? onUpdate) && out.capabilities.foreignKeyActions === false) {
+    out.unsupported('foreign-key actions', 'Remove "onDelete" and "onUpdate".');
+  }
   if (deferrable === 'deferred' && !out.capabilities.deferrableConstraints) {
     out.unsupported('deferred foreign keys', 'Remove "deferrable".');
   }

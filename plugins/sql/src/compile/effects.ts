@@ -1,8 +1,9 @@
 // What a statement may do to the database, as far as its nodes show.
+import { invalidArgument } from '../arguments.js';
 import type { Capabilities } from '../dialect.js';
 import { Call } from '../expressions/call.js';
 import { Raw } from '../expressions/raw.js';
-import { toNode, type Node, type NodeLike } from '../nodes/node.js';
+import { isNodeLike, toNode, type Node, type NodeLike } from '../nodes/node.js';
 import { walk } from '../nodes/traverse.js';
 import { Query } from '../statements/query.js';
 import { Write } from '../statements/write.js';
@@ -74,6 +75,7 @@ export interface StatementTables {
  * tablesOf(update(users).set({ n: select(count()).from(orders).scalar() })); // reads users and orders, writes users
  */
 export function tablesOf(statement: NodeLike): StatementTables {
+  if (!isNodeLike(statement)) throw invalidArgument('tablesOf() takes a statement, such as compiled.statement.');
   const root = statement[toNode]();
   const reads = new Set<Table>();
   const writes = new Set<Table>();
