@@ -253,3 +253,19 @@ testEachDialect('values of another realm are taken', async (t, { open }) => {
     Uint8Array.of(1, 2),
   ]);
 });
+
+testEachDialect(
+  'any number of trailing zeros is found through an index, and an offset is not taken for them',
+  async (t, { open }) => {
+    class Event extends model('events', { id, at: a.timestamp().index() }) {}
+    const db = await open(config(Event));
+    for (const end of ['', '.000', '.000000', '+02:00', '.000001']) {
+      await db.execute(sql`insert into events (at) values (${`2024-01-01 10:00:00${end}`})`);
+    }
+    const query = select([Event.c.id]).where(Event.c.at.eq(new Date('2024-01-01T10:00:00Z')));
+    t.deepEqual(await flat(db, query), [1, 2, 3]);
+    const { rows } = await db.execute(sql`explain query plan select * from ${query}`);
+    t.regex(rows[0].detail, /^SEARCH events USING .*INDEX/);
+  },
+  { only: ['sqlite'] },
+);

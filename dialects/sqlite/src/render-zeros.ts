@@ -3,6 +3,7 @@
 import { rowSetName } from '@aludel/plugin-engine/extend';
 import {
   Column,
+  formOf,
   isBound,
   type Expression,
   type NodeKinds,
@@ -24,8 +25,9 @@ export function longest(text: string): string {
 }
 
 /** Whether values of a type may be stored with any number of zeros at their end. */
-export function hasZeros({ name, definition }: SqlType): boolean {
-  return !definition && (name === 'timestamp' || name === 'time' || name === 'decimal');
+export function hasZeros(type: SqlType): boolean {
+  const { name } = type;
+  return !formOf(type, 'sqlite')?.codec && (name === 'timestamp' || name === 'time' || name === 'decimal');
 }
 
 /** The spellings of an encoded value, for an IN list. */
@@ -55,6 +57,9 @@ export function compareSpellings(
   const [column, value] = [out.operand(stored), out.value(given)];
   const first = given.type.name === 'decimal' ? `aludel_shortest(${value})` : value;
   const last = `aludel_longest(${value})`;
-  if (test === '=' || test === '<>') return `${column} ${test === '=' ? '' : 'NOT '}BETWEEN ${first} AND ${last}`;
-  return `${column} ${test} ${test === '<' || test === '>=' ? first : last}`;
+  if (test !== '=' && test !== '<>') return `${column} ${test} ${test === '<' || test === '>=' ? first : last}`;
+  const within = `${column} BETWEEN ${first} AND ${last}`;
+  // A time with an offset sorts within the range too, and is another time.
+  const equal = given.type.name === 'decimal' ? within : `${within} AND aludel_shortest(${column}) = ${first}`;
+  return `${test === '=' ? '' : 'NOT '}(${equal})`;
 }

@@ -55,10 +55,15 @@ function readTime(raw: unknown): string {
   throw unreadable('a time of day', 'Correct it, or select it cast to text.');
 }
 
-function readDecimal(raw: unknown, scale: number | undefined): string {
-  const text = formatDecimal(String(raw), scale);
-  if (raw !== '' && isDecimalText(text)) return text;
-  throw unreadable('a decimal', 'Correct it, or select it cast to text.');
+function decimalReader(scale: number = 0): (raw: unknown) => string {
+  // Most values come spelt as they are read. Zero is left out, since it may have a sign.
+  const usual = new RegExp(`^-?[1-9]\\d*${scale > 0 ? `\\.\\d{${scale}}` : ''}$`);
+  return (raw) => {
+    if (typeof raw === 'string' && usual.test(raw)) return raw;
+    const text = formatDecimal(String(raw), scale);
+    if (raw !== '' && isDecimalText(text)) return text;
+    throw unreadable('a decimal', 'Correct it, or select it cast to text.');
+  };
 }
 
 function readJson(raw: unknown, longNumbers: LongNumbers | undefined): unknown {
@@ -89,7 +94,7 @@ export const standardCodecs: Codecs = {
   float: () => ({ encode: (value: number) => value + 0, decode: readFloat, cast: 'DOUBLE PRECISION' }),
   decimal: ({ precision, scale }) => ({
     encode: (value: string) => formatDecimal(value, scale),
-    decode: (raw) => readDecimal(raw, scale),
+    decode: decimalReader(scale),
     literal: String,
     cast: precision === undefined ? 'DECIMAL' : `DECIMAL(${precision}, ${scale})`,
   }),

@@ -117,8 +117,10 @@ function daysSince1970(year: number, month: number, day: number): number {
 /** Reads a timestamp as databases write them. One without an offset is in UTC. */
 export function readTimestamp(text: string): Date {
   const usual = readUsualTimestamp(text);
-  if (usual >= EARLIEST)
-    return text.length > 23 ? withRemainder(new Date(usual), remainderAt(text, 19)) : new Date(usual);
+  if (usual >= EARLIEST) {
+    const hasMicroseconds = text.length > 23 && text.charCodeAt(23) >= ZERO;
+    return hasMicroseconds ? withRemainder(new Date(usual), remainderAt(text, 19)) : new Date(usual);
+  }
   const match = STORED.exec(text);
   if (!match) throw unreadableTimestamp();
   const [, year, month, day, hour = 0, minute = 0, second = 0, fraction, sign] = match;
