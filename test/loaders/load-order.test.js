@@ -1,5 +1,5 @@
 // Each load() sees the session as it is at its own turn, whatever was loaded before.
-import { assign, insert, load } from '@aludel/preset-orm';
+import { assign, hasMany, insert, integer, load, model, varchar } from '@aludel/preset-orm';
 import { Address, Line, Order, User } from '../session/models.js';
 import { names, testWithSession } from '../session/support.js';
 
@@ -72,6 +72,34 @@ test('other changes do not make a loaded value flush', async (t, { ed, verbs }) 
   await load(ed, 'orders');
   t.deepEqual(verbs(), []);
 });
+
+class Tag extends model('tags', { id: integer().primaryKey(), notes: hasMany(() => Note) }) {}
+class Pad extends model('pads', {
+  id: integer().primaryKey(),
+  notes: hasMany(() => Note, { cascade: ['all', 'delete-orphan'] }),
+}) {}
+class Note extends model('notes', {
+  id: integer().primaryKey(),
+  text: varchar(9).default(''),
+  padId: integer().references(() => Pad.c.id),
+  tagId: integer().references(() => Tag.c.id),
+}) {}
+
+testWithSession(
+  'a loaded collection lacks the orphan of another',
+  [Tag, Pad],
+  async (t, { session, save }) => {
+    const notes = [new Note(), new Note()];
+    await save(new Pad({ id: 1, notes }), new Tag({ id: 1, notes }));
+    const [pad, tag] = [await session.get(Pad, 1), await session.get(Tag, 1)];
+    await Promise.all([load(pad, 'notes'), load(tag, 'notes')]);
+    pad.notes.pop();
+    t.is((await load(tag, 'notes')).length, 1);
+    pad.notes.pop().text = 'changed';
+    t.is((await load(tag, 'notes')).length, 0);
+  },
+  { only: ['sqlite'] },
+);
 
 function deferred() {
   let resolve;

@@ -1,5 +1,6 @@
 // An argument is used or refused, in plain JavaScript too.
-import { select } from '@aludel/preset-orm';
+import * as api from '@aludel/preset-orm';
+import { deleteFrom, insert, integer, select, update } from '@aludel/preset-orm';
 import { User } from './models.js';
 import { testWithSession } from './support.js';
 
@@ -49,6 +50,46 @@ test('the methods of a session and of a query refuse what they would ignore', as
       .throwsAsync(async () => call(), undefined, String(call))
       .then(({ code }) => t.regex(code, /^INVALID_/, String(call)));
   t.is(await query.count(), 2);
+});
+
+test('statements, expressions, types and options refuse what they would ignore', (t) => {
+  const { id, name, addresses } = User.c;
+  const ids = select([id]);
+  const calls = [
+    () => deleteFrom(User, id.eq(1)),
+    () => update(User, { name: 'ed' }),
+    () => update(User).set({ name: 'ed' }, { id: 1 }),
+    () => insert(User).values({ name: 'ed' }, { name: 'al' }),
+    () => insert(User).values({ name: 'ed' }).onConflictDoNothing('id', 'name'),
+    () => deleteFrom(User).returning([id], [name]),
+    () => select(id, name),
+    () => ids.distinct(name),
+    () => ids.limit(1, 2),
+    () => ids.cte('tree', { recursive: true }),
+    () => ids.join(api.aliased(User), id.eq(1), { outer: true }),
+    () => id.eq(1, 2),
+    () => id.in([1], [2]),
+    () => id.add(1, 2),
+    () => name.like('a!%', '!'),
+    () => name.desc('nulls last'),
+    () => name.isNull(false),
+    () => api.not(id.eq(1), id.eq(2)),
+    () => api.count(id, name),
+    () => api.max(id, 5),
+    () => api.lag(id, 1, 0),
+    () => api.text(100),
+    () => integer({ unsigned: true }),
+    () => integer().nullable(false),
+    () => api.aliased(User, 'other', { flat: true }),
+    () => api.withCriteria(User, id.eq(1), id.eq(2)),
+    () => api.undefer(name, id),
+    () => api.raiseLoad(addresses, { sqlOnly: true }),
+    () => api.validate(User, 'name', () => {}, { includeRemoves: true }),
+    () => api.assign(new User(), { name: 'ed' }, { age: 3 }),
+    () => addresses.withParent(new User(), new User()),
+  ];
+  for (const call of calls) t.throws(call, { code: 'INVALID_ARGUMENT', message: / takes / }, String(call));
+  t.is([id, name].map(api.max).length, 2);
 });
 
 test('a bound method still serves as a callback', async (t, { session, rows }) => {

@@ -26,13 +26,19 @@ export function needsTurn(state: ObjectState, wanted: Wanted): boolean {
   const unit = state.owner as UnitOfWork | undefined;
   if (!unit || state.status === 'deleted') return false;
   if (unit.isUnsettled) return true;
+  if (!unit.hasChanges) return false;
   if (wanted instanceof Relationship) return !wanted.view && wanted.targetsOf(state).some(mayBeOrphan);
   return wanted instanceof ColumnAttribute && (wanted.stored ? isNodeLike(wanted.peek(state)) : !!state.changes);
 }
 
+/** Whether the object's links have changed, so that the flush may delete it. */
 function mayBeOrphan(state: ObjectState): boolean {
-  if (!state.changes) return false;
-  return relationshipsOf(state.mapper).some((relationship) => relationship.removedTargets(state).length > 0);
+  const { changes, mapper } = state;
+  if (!changes) return false;
+  if (relationshipsOf(mapper).some((relationship) => relationship.removedTargets(state).length > 0)) return true;
+  const changed = mapper.tables.flatMap(({ columns }) => columns).filter(({ attribute }) => changes.has(attribute));
+  const foreignKeys = mapper.tables.flatMap(({ table }) => table.foreignKeys.flatMap(({ columns }) => columns));
+  return changed.length === 0 || changed.some(({ column }) => foreignKeys.includes(column));
 }
 
 /** What the query that loaded the object asked for the attribute. */

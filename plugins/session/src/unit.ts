@@ -266,7 +266,7 @@ export class UnitOfWork implements StateOwner {
     transaction.frame.undo.push(undoable.capture());
   }
 
-  /** @internal */
+  /** Whether an object is new, touched or marked for deletion. */
   get hasChanges(): boolean {
     return this.dirty.size > 0 || this.pending.size > 0 || this.deleted.size > 0;
   }
