@@ -10,6 +10,7 @@ import {
   type PathStep,
 } from '@aludel/plugin-query/extend';
 import { checkPlainOptions, toExpression, type ExpressionLike, type Untyped } from '@aludel/plugin-sql/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 import { ComputedAttribute } from './computed.js';
 import { deferralsUnder } from './mapping.js';
 
@@ -76,6 +77,7 @@ export function undefer<Column extends Named<string, unknown>>(
   column: Column,
 ): LoadOption<On<Column>, { undefers: KeyIn<Column> }>;
 export function undefer(on: unknown): LoadOption {
+  checkArity(arguments, 1, 'undefer()', 'Give each column an option of its own.');
   if (on !== '*') columnStep('undefer', on);
   return loadOption({ name: 'undefer', on, strategy: 'column', covers: isLoadable });
 }
@@ -90,6 +92,7 @@ export function undeferGroup<const Group extends string>(
   of: EntityLike,
   group: Group,
 ): LoadOption<never, { undefersGroup: Group }> {
+  checkArity(arguments, 2, 'undeferGroup()', 'Give each group an option of its own.');
   const entity = entityOf(of);
   const deferrals = deferralsUnder(entity.mapper);
   const members = deferrals.filter((deferral) => deferral.group !== undefined && deferral.group === group);

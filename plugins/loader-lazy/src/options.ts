@@ -6,6 +6,7 @@ import {
   type PathOption,
 } from '@aludel/plugin-query/extend';
 import { isLoadable } from '@aludel/plugin-relationships/extend';
+import { checkArity } from '@aludel/plugin-sql/internal';
 
 /**
  * Leaves a relationship to `load()`, which then applies the path's `where()` and the nested options.
@@ -31,6 +32,7 @@ export function lazyLoad(on: unknown, ...nested: readonly unknown[]): LoadOption
 export function raiseLoad<Key extends string, Target>(path: AttributePath<Key, Target>): PathOption<Key, Target>;
 export function raiseLoad(all: '*'): LoadOption<never, never>;
 export function raiseLoad(on: unknown): LoadOption {
+  checkArity(arguments, 1, 'raiseLoad()', 'Give each relationship an option of its own.');
   return loadOption({ name: 'raiseLoad', on, strategy: 'raise', covers: isLoadable });
 }
 
@@ -43,5 +45,6 @@ export function raiseLoad(on: unknown): LoadOption {
 export function noLoad<Key extends string, Target>(path: AttributePath<Key, Target>): PathOption<Key, Target>;
 export function noLoad(all: '*'): LoadOption<never, never>;
 export function noLoad(on: unknown): LoadOption {
+  checkArity(arguments, 1, 'noLoad()', 'Give each relationship an option of its own.');
   return loadOption({ name: 'noLoad', on, strategy: 'none', covers: isLoadable });
 }

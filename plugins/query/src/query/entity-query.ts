@@ -237,11 +237,13 @@ export class EntityQuery<
 
   /** Makes it a subquery to join or to select from. @example const totals = session.query({ id: Order.c.userId, n: count() }).groupBy(Order.c.userId).as(); */
   as<Name extends string = 'subquery'>(name?: Name): Alias<Row<Types>, NoInfer<Name>> {
+    checkArity(arguments, 1, 'as()', 'It has no options.');
     return embedded(asSource(this.state)).as(name) as never;
   }
 
   /** Makes it a common table expression. @example const recent = aliased(Order, session.query(Order).limit(100).cte()); */
   cte<Name extends string = 'cte'>(name?: Name): Alias<Row<Types>, NoInfer<Name>> {
+    checkArity(arguments, 1, 'cte()', 'For a recursive one, use recursiveCte().');
     return embedded(asSource(this.state)).cte(name) as never;
   }
 

@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { checkPlainOptions, invalidArgument } from '../arguments.js';
 import { defineNode, describeKind } from '../nodes/node.js';
 import type { SqlType } from '../types/sql-type.js';
@@ -65,6 +66,7 @@ export class Call<T = unknown, S extends string = string> extends Expression<T, 
 
   /** Aggregates each different value once. @example count(orders.c.userId).distinct() */
   distinct(): Call<T, S> {
+    checkArity(arguments, 0, 'distinct()', 'It compares the argument of the aggregate.');
     if (this.args.length === 0) throw invalidArgument('distinct() needs an argument to compare: count(column).');
     return (this as Call).with({ isDistinct: true }) as never;
   }

@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { Node, type NodeDefinition } from '../nodes/node.js';
 import { checkName } from '../arguments.js';
 import { sqlTypes } from '../types/built-in.js';
@@ -63,11 +64,13 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** `=`, or IS NULL for null. @example users.c.name.eq('ed') */
   eq<O>(other: (Operand<T> | null) & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'eq()', 'For several values, use in().');
     return compare('=', this, other) as never;
   }
 
   /** `<>`, or IS NOT NULL for null. @example users.c.name.ne('ed') */
   ne<O>(other: (Operand<T> | null) & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'ne()', 'For several values, use in().');
     return compare('<>', this, other) as never;
   }
 
@@ -93,51 +96,61 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** From `low` to `high`, both included. @example users.c.age.between(18, 65) */
   between<L, H>(low: Operand<T> & L, high: Operand<T> & H): Compared<T, S, L | H> {
+    checkArity(arguments, 2, 'between()');
     return junction('and', [compare('>=', this, low), compare('<=', this, high)]) as never;
   }
 
   /** IN a list of any length, a query or a parameter. Nothing is in an empty list. @example users.c.id.in([1, 2]) */
   in<L>(list: List<T> & L): Compared<T | NullAmong<L>, S, never> {
+    checkArity(arguments, 1, 'in()', 'Put all the values in one array.');
     return membership([this], list, false) as never;
   }
 
   /** NOT IN. @example users.c.id.notIn(select(orders.c.userId)) */
   notIn<L>(list: List<T> & L): Compared<T | NullAmong<L>, S, never> {
+    checkArity(arguments, 1, 'notIn()', 'Put all the values in one array.');
     return negate(membership([this], list, false)) as never;
   }
 
   /** IS NULL. @example users.c.age.isNull() */
   isNull(): Expression<boolean, never> {
+    checkArity(arguments, 0, 'isNull()');
     return nullTestNode({ operand: this, negated: false }) as never;
   }
 
   /** IS NOT NULL. @example users.c.age.isNotNull() */
   isNotNull(): Expression<boolean, never> {
+    checkArity(arguments, 0, 'isNotNull()');
     return nullTestNode({ operand: this, negated: true }) as never;
   }
 
   /** LIKE, minding case. A backslash escapes `%` and `_`. @example users.c.email.like('%@example.com') */
   like<O>(pattern: Text & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'like()', 'It has no options.');
     return like(this, pattern, 'pattern', false) as never;
   }
 
   /** LIKE, without regard to case. @example users.c.name.ilike('ed%') */
   ilike<O>(pattern: Text & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'ilike()', 'It has no options.');
     return like(this, pattern, 'pattern', true) as never;
   }
 
   /** Holds the text, in which no character is a wildcard. @example users.c.name.contains('100%') */
   contains<O>(text: Text & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'contains()', 'It has no options.');
     return like(this, text, 'contains', false) as never;
   }
 
   /** Starts with the text, in which no character is a wildcard. @example users.c.name.startsWith('ed') */
   startsWith<O>(text: Text & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'startsWith()', 'It has no options.');
     return like(this, text, 'startsWith', false) as never;
   }
 
   /** Ends with the text, in which no character is a wildcard. @example users.c.email.endsWith('.org') */
   endsWith<O>(text: Text & O): Compared<T, S, O> {
+    checkArity(arguments, 1, 'endsWith()', 'It has no options.');
     return like(this, text, 'endsWith', false) as never;
   }
 
@@ -148,16 +161,19 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** `+`. @example items.c.stock.add(1) */
   add<E extends Typed, O extends Term<E['$value']>>(this: E, other: O): Calculated<E['$value'], E['$source'], O> {
+    checkArity(arguments, 1, 'add()', 'Chain a call for each operand.');
     return calculate('+', this as never, other) as never;
   }
 
   /** `-`. @example items.c.stock.sub(1) */
   sub<E extends Typed, O extends Term<E['$value']>>(this: E, other: O): Calculated<E['$value'], E['$source'], O> {
+    checkArity(arguments, 1, 'sub()', 'Chain a call for each operand.');
     return calculate('-', this as never, other) as never;
   }
 
   /** `*`. @example items.c.price.mul(items.c.quantity) */
   mul<E extends Typed, O extends Term<E['$value']>>(this: E, other: O): Calculated<E['$value'], E['$source'], O> {
+    checkArity(arguments, 1, 'mul()', 'Chain a call for each operand.');
     return calculate('*', this as never, other) as never;
   }
 
@@ -208,11 +224,13 @@ export class Expression<out T = unknown, out S extends string = string> extends 
 
   /** Ascending order. @example orderBy(users.c.name.asc()) */
   asc(): Ordering {
+    checkArity(arguments, 0, 'asc()', 'For nulls, call nullsFirst() or nullsLast() on it.');
     return new Ordering(this, false);
   }
 
   /** Descending order. @example orderBy(users.c.id.desc()) */
   desc(): Ordering {
+    checkArity(arguments, 0, 'desc()', 'For nulls, call nullsFirst() or nullsLast() on it.');
     return new Ordering(this, true);
   }
 }

@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { checkName, checkWhole, invalidArgument } from '../arguments.js';
 import { isNodeLike } from '../nodes/node.js';
 import { typeOfBuilder, type ColumnValue, type TypeCarrier } from '../tables/column-builder.js';
@@ -64,6 +65,7 @@ export function cast<E, T>(value: E, type: TypeCarrier<T>): Derived<T, E> {
 
 /** The current instant, by the database's clock. @example timestamp().serverDefault(now()) */
 export function now(): Expression<Date, never> {
+  checkArity(arguments, 0, 'now()');
   return nowNode({ type: sqlTypes.timestamp }) as never;
 }
 
@@ -92,12 +94,14 @@ export function concat<E extends [Operand<string>, ...Operand<string>[]]>(...par
 
 /** The text in lower case. @example lower(users.c.email) */
 export function lower<E extends TextLike>(text: E): Derived<string, E> {
+  checkArity(arguments, 1, 'lower()');
   const args = [toExpression(text)];
   return new Call('lower', args, textTypeOf(args));
 }
 
 /** The text in upper case. @example upper(users.c.name) */
 export function upper<E extends TextLike>(text: E): Derived<string, E> {
+  checkArity(arguments, 1, 'upper()');
   const args = [toExpression(text)];
   return new Call('upper', args, textTypeOf(args));
 }
@@ -109,7 +113,8 @@ export function charLength<E extends TextLike>(text: E): Derived<number, E> {
 
 /** The number of rows, or of those in which the expression is not null. @example select({ n: count() }).from(users) */
 export function count(...value: [value?: ExpressionLike]): Call<number, never> {
-  return new Call('count', value.map(toExpression), sqlTypes.wideInteger);
+  checkArity(arguments, 1, 'count()', 'For each different value once, call distinct() on it.');
+  return new Call('count', value.slice(0, 1).map(toExpression), sqlTypes.wideInteger);
 }
 
 function sumType(type: SqlType): SqlType {
@@ -120,12 +125,14 @@ function sumType(type: SqlType): SqlType {
 
 /** The sum, exact for decimals; null over no rows. @example sum(orders.c.total) */
 export function sum<T>(value: ExpressionLike<T>): Call<T | null, never> {
+  checkArity(arguments, 1, 'sum()', 'For each different value once, call distinct() on it.');
   const operand = checkNumeric(toExpression(value));
   return new Call('sum', [operand], sumType(operand.type));
 }
 
 /** The mean: a number, or for decimals a decimal with six more digits. Null over no rows. @example avg(users.c.age) */
 export function avg<T>(value: ExpressionLike<T>): Call<(T extends string ? string : number) | null, never> {
+  checkArity(arguments, 1, 'avg()', 'For each different value once, call distinct() on it.');
   const operand = checkNumeric(toExpression(value));
   const { type } = operand;
   return new Call('avg', [operand], inUnitOf(type, type.name === 'decimal' ? quotientType(type) : sqlTypes.float));
@@ -133,12 +140,14 @@ export function avg<T>(value: ExpressionLike<T>): Call<(T extends string ? strin
 
 /** The least value; null over no rows. @example min(orders.c.placedAt) */
 export function min<T>(value: ExpressionLike<T>): Call<T | null, never> {
+  checkArity(arguments, 1, 'min()', 'It is an aggregate: to choose among values, use caseWhen().');
   const operand = toExpression(value);
   return new Call('min', [operand], operand.type);
 }
 
 /** The greatest value; null over no rows. @example max(orders.c.total) */
 export function max<T>(value: ExpressionLike<T>): Call<T | null, never> {
+  checkArity(arguments, 1, 'max()', 'It is an aggregate: to choose among values, use caseWhen().');
   const operand = toExpression(value);
   return new Call('max', [operand], operand.type);
 }
@@ -165,10 +174,12 @@ function neighbour<T>(name: string, value: ExpressionLike<T>, distance: number):
 
 /** The value some rows earlier in the window, or null. @example lag(prices.c.close).over({ orderBy: prices.c.day }) */
 export function lag<T>(value: ExpressionLike<T>, distance: number = 1): Call<T | null, never> {
+  checkArity(arguments, 2, 'lag()', 'For a fallback, put it in coalesce().');
   return neighbour('lag', value, distance);
 }
 
 /** The value some rows later in the window, or null. @example lead(prices.c.close).over({ orderBy: prices.c.day }) */
 export function lead<T>(value: ExpressionLike<T>, distance: number = 1): Call<T | null, never> {
+  checkArity(arguments, 2, 'lead()', 'For a fallback, put it in coalesce().');
   return neighbour('lead', value, distance);
 }

@@ -1,4 +1,5 @@
 // The standard kinds of expression. `NodeKinds` lists them for renderers.
+import { checkArity } from '../arity.js';
 import { defineNode, describeKind, Node } from '../nodes/node.js';
 import type { Cell } from '../nodes/shape.js';
 import type { Query } from '../statements/query.js';
@@ -110,11 +111,13 @@ export class Ordering extends Node {
 
   /** Puts NULLs first, on every database. @example orderBy(users.c.age.desc().nullsFirst()) */
   nullsFirst(): Ordering {
+    checkArity(arguments, 0, 'nullsFirst()');
     return new Ordering(this.operand, this.descending, 'first');
   }
 
   /** Puts NULLs last, on every database. @example orderBy(users.c.age.asc().nullsLast()) */
   nullsLast(): Ordering {
+    checkArity(arguments, 0, 'nullsLast()');
     return new Ordering(this.operand, this.descending, 'last');
   }
 }

@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { invalidArgument } from '../arguments.js';
 import { isNodeLike, toNode } from '../nodes/node.js';
 import type { QueryLike } from '../statements/query.js';
@@ -30,11 +31,13 @@ export function or<C extends Terms>(...conditions: C): Predicate<ValueOf<TermOf<
 
 /** NOT. @example not(users.c.name.like('a%')) */
 export function not<C extends Condition>(condition: C): Predicate<ValueOf<C>, SourceOf<C>> {
+  checkArity(arguments, 1, 'not()', 'Combine several conditions with and() or or().');
   return negate(condition) as never;
 }
 
 /** Whether a query has a row. @example exists(select(orders.c.id).where(orders.c.userId.eq(users.c.id))) */
 export function exists(query: QueryLike | Untyped): Expression<boolean, never> {
+  checkArity(arguments, 1, 'exists()', 'Put conditions in the where() of the query.');
   const node = isNodeLike(query) ? query[toNode]() : undefined;
   if (node?.definition.category !== 'query' && node?.kind !== 'raw') throw invalidArgument('exists() takes a query.');
   return existsNode({ query: node }) as never;

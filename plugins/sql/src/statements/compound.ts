@@ -1,4 +1,5 @@
 import { AludelError } from '@aludel/kernel';
+import { checkArity } from '../arity.js';
 import { checkPlainOptions, invalidArgument } from '../arguments.js';
 import { toOrdering } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
@@ -92,11 +93,13 @@ export class Compound<Row = unknown> extends Query<Row, OnlyValue<Row>> {
 
   /** Returns at most that many rows. @example union(a, b).orderBy((row) => row.id).limit(10) */
   limit(count: RowLimit): Compound<Row> {
+    checkArity(arguments, 1, 'limit()', 'To skip rows, call offset().');
     return (this as Compound).with({ limitCount: toRowCount(count) }) as never;
   }
 
   /** Skips that many rows. @example union(a, b).orderBy((row) => row.id).offset(10) */
   offset(count: RowLimit): Compound<Row> {
+    checkArity(arguments, 1, 'offset()', 'To take so many rows, call limit().');
     return (this as Compound).with({ offsetCount: toRowCount(count) }) as never;
   }
 }

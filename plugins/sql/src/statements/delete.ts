@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import type { Expression } from '../expressions/expression.js';
 import type { Condition } from '../expressions/typing.js';
 import { describeKind } from '../nodes/node.js';
@@ -24,11 +25,13 @@ export class Delete<Row = unknown> extends Write<Row> {
 
   /** Returns values of the deleted rows. @example deleteFrom(users).returning({ id: users.c.id }) */
   returning<S extends Selection>(selection: S): Delete<RowOfSelection<S>> {
+    checkArity(arguments, 1, 'returning()', 'For several things, pass an object or an array.');
     return withReturning(this, selection);
   }
 }
 
 /** Starts a DELETE. @example await db.execute(deleteFrom(users).where(users.c.id.eq(1))); */
 export function deleteFrom(table: TableLike): Delete<never> {
+  checkArity(arguments, 1, 'deleteFrom()', 'Give conditions to where().');
   return new Delete(table);
 }

@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { checkPlainOptions, invalidArgument } from '../arguments.js';
 import { toCondition, toExpression } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
@@ -85,6 +86,7 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
 
   /** The row, or any number of rows, to insert. @example insert(users).values([{ name: 'ed' }, { name: 'wendy' }]) */
   values(rows: NewRow<B> | readonly NewRow<B>[]): this {
+    checkArity(arguments, 1, 'values()', 'Put all the rows in one array.');
     checkEmpty(this);
     const records = Array.from(Array.isArray(rows) ? rows : [rows], (row) => checkRecord(row, 'values()'));
     const given = new Set<Column>();
@@ -111,6 +113,7 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
 
   /** Skips rows that would repeat the unique key, or any unique key. @example insert(tags).values(rows).onConflictDoNothing('name') */
   onConflictDoNothing(target?: Target<B>): this {
+    checkArity(arguments, 1, 'onConflictDoNothing()', 'Put the columns of the key in one array.');
     const { table } = this;
     const columns = target === undefined ? [] : targetColumns(table, target);
     return changed(this, { conflict: conflictNode({ table, target: columns, assignments: [], filter: undefined }) });
@@ -139,6 +142,7 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
 
   /** Returns values of the new rows. @example insert(users).values({ name: 'ed' }).returning({ id: users.c.id }) */
   returning<S extends Selection>(selection: S): Insert<B, RowOfSelection<S>> {
+    checkArity(arguments, 1, 'returning()', 'For several things, pass an object or an array.');
     return withReturning(this, selection);
   }
 }
@@ -162,5 +166,6 @@ function targetColumns(table: Table, target: unknown): Column[] {
 
 /** Starts an INSERT. @example await db.execute(insert(users).values({ name: 'ed' })); */
 export function insert<B>(table: TableLike<B>): Insert<B, never> {
+  checkArity(arguments, 1, 'insert()', 'Give the rows to values().');
   return new Insert(table);
 }

@@ -1,4 +1,5 @@
 import { AludelError } from '@aludel/kernel';
+import { checkArity } from '../arity.js';
 import { invalidArgument } from '../arguments.js';
 import { boundValue, isBound, toExpression, toOperand } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
@@ -53,6 +54,7 @@ export abstract class Query<out Row = unknown, out Value = unknown> extends Node
     this: Q,
     name?: Name,
   ): Alias<SubqueryRow<Q['$row']>, NoInfer<Name>> {
+    checkArity(arguments, 1, 'as()', 'It has no options.');
     return new Alias(this, name);
   }
 
@@ -69,6 +71,7 @@ export abstract class Query<out Row = unknown, out Value = unknown> extends Node
     this: Q,
     name?: Name,
   ): Alias<SubqueryRow<Q['$row']>, NoInfer<Name>> {
+    checkArity(arguments, 1, 'cte()', 'For a recursive one, use recursiveCte().');
     return new Alias(this, name, 'cte');
   }
 

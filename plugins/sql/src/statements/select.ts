@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { checkPlainOptions, invalidArgument } from '../arguments.js';
 import { toCondition, toExpression, toOrdering } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
@@ -144,6 +145,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
 
   /** An inner join, on the foreign key unless a condition is given. @example select(row).from(users).join(orders) */
   join<J extends Joining, R extends SourceLike>(this: Joinable<J>, source: R, ...on: On): Joined<J, OptionalIn<R>> {
+    checkArity(arguments, 2, 'join()', 'Combine several conditions with and().');
     return joined(this, source, on, 'inner');
   }
 
@@ -153,6 +155,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
     source: R,
     ...on: On
   ): Joined<J, NameOf<R>, Exclude<J['kept'], NameOf<R>>> {
+    checkArity(arguments, 2, 'leftJoin()', 'Combine several conditions with and().');
     return joined(this, source, on, 'left');
   }
 
@@ -162,16 +165,19 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
     source: R,
     ...on: On
   ): Joined<J, string, Exclude<NameOf<R>, OptionalIn<R>>> {
+    checkArity(arguments, 2, 'rightJoin()', 'Combine several conditions with and().');
     return joined(this, source, on, 'right');
   }
 
   /** A full outer join: any column may be null. @example select(row).from(users).fullJoin(orders) */
   fullJoin<J extends Joining>(this: Joinable<J>, source: SourceLike, ...on: On): Joined<J, string, never> {
+    checkArity(arguments, 2, 'fullJoin()', 'Combine several conditions with and().');
     return joined(this, source, on, 'full');
   }
 
   /** Pairs each row with each row of the source. @example select(row).from(sizes).crossJoin(colours) */
   crossJoin<J extends Joining, R extends SourceLike>(this: Joinable<J>, source: R): Joined<J, OptionalIn<R>> {
+    checkArity(arguments, 1, 'crossJoin()', 'For a condition, use join().');
     return joined(this, source, NONE, 'cross');
   }
 
@@ -205,6 +211,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
 
   /** Returns at most that many rows. @example select(users).orderBy(users.c.id).limit(10) */
   limit(count: RowLimit): this {
+    checkArity(arguments, 1, 'limit()', 'To skip rows, call offset().');
     const next = copy(this);
     next.limitCount = toRowCount(count);
     return next as never;
@@ -212,6 +219,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
 
   /** Skips that many rows. @example select(users).orderBy(users.c.id).offset(20) */
   offset(count: RowLimit): this {
+    checkArity(arguments, 1, 'offset()', 'To take so many rows, call limit().');
     const next = copy(this);
     next.offsetCount = toRowCount(count);
     return next as never;
@@ -219,6 +227,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
 
   /** Returns each different row once. @example select({ city: users.c.city }).distinct() */
   distinct(): this {
+    checkArity(arguments, 0, 'distinct()', 'It compares whole rows: select just the columns to compare.');
     const next = copy(this);
     next.isDistinct = true;
     return next as never;
@@ -273,5 +282,6 @@ function locked(select: object, strength: 'update' | 'share', options: LockOptio
  * const { rows } = await db.execute(select({ id: users.c.id }).where(users.c.name.eq('ed')));
  */
 export function select<S extends Selection>(selection: S): Selecting<S, never, never> {
+  checkArity(arguments, 1, 'select()', 'For several things, pass an object or an array.');
   return new Select(readSelection(selection)) as never;
 }

@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import type { Expression } from '../expressions/expression.js';
 import type { Condition } from '../expressions/typing.js';
 import { describeKind } from '../nodes/node.js';
@@ -44,6 +45,7 @@ export class Update<B = Builders, Row = unknown> extends Write<Row> {
 
   /** The new values. Expressions see the row as it was. @example update(items).set({ stock: items.c.stock.sub(1) }) */
   set(changes: NewValues<B>): this {
+    checkArity(arguments, 1, 'set()', 'Give conditions to where().');
     const added = toAssignments(this.table, changes);
     const kept = this.assignments.filter(({ column }) => !added.some((other) => other.column === column));
     return changed(this, { assignments: [...kept, ...added] });
@@ -61,6 +63,7 @@ export class Update<B = Builders, Row = unknown> extends Write<Row> {
 
   /** Returns values of the rows as they have become. @example update(users).set(row).returning(users) */
   returning<S extends Selection>(selection: S): Update<B, RowOfSelection<S>> {
+    checkArity(arguments, 1, 'returning()', 'For several things, pass an object or an array.');
     return withReturning(this, selection);
   }
 }
@@ -71,5 +74,6 @@ function changed(statement: Write, changes: Partial<Update>): never {
 
 /** Starts an UPDATE. @example await db.execute(update(users).set({ name: 'eddie' }).where(users.c.id.eq(1))); */
 export function update<B>(table: TableLike<B>): Update<B, never> {
+  checkArity(arguments, 1, 'update()', 'Give the values to set(), and conditions to where().');
   return new Update(table);
 }

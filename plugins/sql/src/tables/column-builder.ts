@@ -1,3 +1,4 @@
+import { checkArity } from '../arity.js';
 import { checkChoice, checkName, checkPlainOptions, invalidArgument, isPlainObject } from '../arguments.js';
 import { boundValue, toExpression } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
@@ -85,6 +86,7 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
 
   /** Allows NULL. @example varchar(50).nullable() */
   nullable(): ColumnBuilder<Value, Flags | 'nullable'> {
+    checkArity(arguments, 0, 'nullable()', 'Leave the call out to have the opposite.');
     return changed(this, { nullable: true });
   }
 
@@ -213,6 +215,7 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
 
   /** Compares, and is unique, without regard to case. @example varchar(100).caseInsensitive().unique() */
   caseInsensitive(): ColumnBuilder<Value, Flags> {
+    checkArity(arguments, 0, 'caseInsensitive()', 'Leave the call out to have the opposite.');
     const keyOf = (value: string): string => foldCase(value);
     return collated(this, 'i', { caseInsensitive: true, ...(this.spec.type.custom ? {} : { keyOf }) });
   }
