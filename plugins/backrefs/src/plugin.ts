@@ -1,9 +1,9 @@
 import { AludelError, definePlugin, type Plugin } from '@aludel/kernel';
+import { defineMappingRules } from '@aludel/plugin-mapper/extend';
 import {
   createRelationship,
-  relationshipHooks,
+  Relationship,
   reverseJoin,
-  type Relationship,
   type RelationshipKind,
 } from '@aludel/plugin-relationships/extend';
 import './options.js';
@@ -16,15 +16,22 @@ const OTHER_KIND: Record<RelationshipKind, RelationshipKind> = {
   manyToMany: 'manyToMany',
 };
 
-// On the mappers and not on a database, since the two sides must agree from the moment an object is constructed.
-relationshipHooks.configure.tap('backrefs', (relationship) => {
+// Rules of the mappings and not of a database, since the two sides must agree from the moment an object is constructed.
+const rules = defineMappingRules({
+  plugin: 'backrefs',
+  configure(mapper) {
+    for (const attribute of mapper.attributes.values()) if (attribute instanceof Relationship) pairUp(attribute);
+  },
+});
+
+function pairUp(relationship: Relationship): void {
   const { backref, backPopulates } = relationship.options;
   if (backref !== undefined && backPopulates !== undefined) {
     throw new AludelError('INVALID_MAPPING', `${relationship.label} has both "backref" and "backPopulates". Keep one.`);
   }
   if (backPopulates !== undefined) mirror(relationship, findOtherSide(relationship, backPopulates));
   if (backref !== undefined) mirror(relationship, createOtherSide(relationship));
-});
+}
 
 const created = new WeakMap<Relationship, Relationship>();
 
@@ -68,6 +75,6 @@ export function backrefsPlugin(): Plugin {
     requires: ['relationships'],
     kernel: '>=0.1 <1',
     handles: { relationship: ['backref', 'backPopulates'] },
-    apply() {},
+    apply: (kernel) => kernel.service('mappers').useRules(rules),
   });
 }

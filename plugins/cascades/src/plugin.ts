@@ -23,8 +23,11 @@ export function cascadesPlugin(): Plugin {
           if (cascadesOf(relationship).has('delete-orphan')) deletingOrphans.add(relationship);
       });
       kernel.hooks.cascade.tap('cascades', ({ mapper, operation, reaches }) => {
-        for (const relationship of relationshipsOf(mapper))
-          if (cascadesOf(relationship).has(operation)) reaches.push(reachOf(relationship, operation));
+        for (const relationship of relationshipsOf(mapper)) {
+          if (!cascadesOf(relationship).has(operation)) continue;
+          if (operation !== 'delete') reaches.push(reachOf(relationship, operation));
+          else if (!isLeftToDatabase(relationship)) reaches.push(deleteReach(relationship, deletingOrphans));
+        }
       });
       kernel.hooks.flush.tap('cascades', (flush) => {
         if (deletingOrphans.size > 0) flush.on('prepare', () => deleteOrphans(flush, deletingOrphans));
@@ -33,28 +36,66 @@ export function cascadesPlugin(): Plugin {
   });
 }
 
-function reachOf(attribute: Relationship, operation: CascadeOperation): Reach {
-  const from = (state: ObjectState): readonly ObjectState[] => attribute.targetsOf(state);
-  if (operation === 'delete') {
-    return {
-      attribute,
-      from,
-      load: async (flush, states) => [...(await attribute.allTargets(flush, states)).values()].flat(),
-    };
-  }
+/** No ON DELETE rule leads from an owner to what it refers to, or across a link table. */
+function isLeftToDatabase(relationship: Relationship): boolean {
+  return relationship.options.passiveDeletes === 'all' && !canShare(relationship);
+}
 
-  if (attribute.kind === 'belongsTo' || (operation !== 'save' && operation !== 'merge')) return { attribute, from };
+/** Whether several owners can have the same target. */
+function canShare({ kind }: Relationship): boolean {
+  return kind === 'belongsTo' || kind === 'manyToMany';
+}
+
+function reachOf(attribute: Relationship, operation: CascadeOperation): Reach {
+  const targets = (state: ObjectState): readonly ObjectState[] => attribute.targetsOf(state);
+  if (operation !== 'save' && operation !== 'merge') return { attribute, from: targets };
   // A member that was removed while detached has a change of its own to be written.
   const removed = (state: ObjectState): ObjectState[] =>
     attribute.removedTargets(state).filter(({ status }) => status === 'detached');
-  return { attribute, from: (state) => (state.isNew ? from(state) : [...from(state), ...removed(state)]) };
+  const withRemoved = (state: ObjectState): readonly ObjectState[] =>
+    state.isNew ? targets(state) : [...targets(state), ...removed(state)];
+  const from = attribute.kind === 'belongsTo' ? targets : withRemoved;
+  if (operation === 'save') return { attribute, from };
+  return {
+    attribute,
+    from,
+    untie: (source, unit) => attribute.untie(source, unit),
+    planMerge: (source, target, counterpart) => attribute.planMerge(source, target, counterpart),
+  };
 }
 
-async function deleteOrphans(flush: Flush, relationships: ReadonlySet<Relationship>): Promise<void> {
+function deleteReach(attribute: Relationship, owning: ReadonlySet<Relationship>): Reach {
+  return {
+    attribute,
+    from: (state) => attribute.targetsOf(state),
+    async load(flush, states) {
+      const targets = [...(await attribute.allTargets(flush, states)).values()].flat();
+      return owning.has(attribute) && canShare(attribute) ? unowned(flush, targets, owning) : targets;
+    },
+  };
+}
+
+/** Those of the targets that no owner has after this flush, by any relationship that deletes orphans. */
+async function unowned(
+  flush: Flush,
+  targets: Iterable<ObjectState>,
+  owning: ReadonlySet<Relationship>,
+): Promise<Set<ObjectState>> {
+  const orphans = new Set(targets);
+  for (const relationship of owning) {
+    const owned = [...orphans].filter(({ mapper }) => mapper.isa(relationship.target));
+    if (owned.length === 0) continue;
+    for (const target of await relationship.retainedTargets(flush, owned)) orphans.delete(target);
+  }
+  return orphans;
+}
+
+async function deleteOrphans(flush: Flush, owning: ReadonlySet<Relationship>): Promise<void> {
   const roots = new Set<Mapper>();
   for (const { mapper } of flush.saved) roots.add(mapper.root);
-  for (const relationship of relationships) {
+  for (const relationship of owning) {
     if (!roots.has(relationship.mapper.root) && !roots.has(relationship.target.root)) continue;
-    for (const orphan of await relationship.lostTargets(flush)) flush.delete(orphan);
+    const lost = await relationship.lostTargets(flush);
+    for (const orphan of canShare(relationship) ? await unowned(flush, lost, owning) : lost) flush.delete(orphan);
   }
 }

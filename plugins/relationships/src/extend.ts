@@ -4,6 +4,7 @@ export {
   Relationship,
   relationshipHooks,
   relationshipsOf,
+  type Counterpart,
   type LinkObserver,
   type PopulateOptions,
   type RelationshipDefinition,

@@ -1,8 +1,8 @@
 // Keeps relationships true as objects join a session, are deleted, or become new again in a rollback.
-import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
+import { holdingEvents, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { holdersOf, type Holder } from './holder.js';
-import { linksOf } from './links.js';
+import { linksOf } from './link/registry.js';
 
 // The other sides have forgotten these objects, which still remember them.
 const rolledBack = new WeakSet<ObjectState>();
@@ -12,25 +12,29 @@ export function onUnsaved(state: ObjectState): void {
   for (const holder of holdersOf(state.mapper)) holder.peek(state)?.renew();
   for (const link of linksOf(state.mapper).asChild) {
     const parent = link.knownParent(state);
-    if (parent) link.writeKey(state, parent, false);
+    if (parent) link.writeKey(state, parent, { blank: true, force: false });
   }
 }
 
 export function onAttached(state: ObjectState): void {
-  for (const link of linksOf(state.mapper).asChild)
-    link.announce(state, state.isNew || state.changes?.has(link) === true);
-  if (!state.hasSlots || (state.isNew && !rolledBack.delete(state))) return;
+  for (const link of linksOf(state.mapper).asChild) {
+    if (link.parentOf(state)) holdingEvents(() => link.announce(state, { byUser: link.isChanged(state) }));
+  }
+  if (state.hasSlots && (!state.isNew || rolledBack.delete(state))) holdingEvents(() => rejoinCollections(state));
+}
+
+function rejoinCollections(state: ObjectState): void {
   for (const holder of holdersOf(state.mapper)) {
     const collection = holder.peek(state);
     if (!collection || !holder.writable) continue;
     if (!state.isNew) {
-      if (holder.isModified(state)) state.owner!.remember(collection);
+      if (holder.isModified(state)) collection.save();
       // The other side may have written the row while this one was detached.
       if (!holder.link) collection.changes?.forEach((change) => (change.was = undefined));
       continue;
     }
     for (const member of collection.members.states()) {
-      if (holder.link) holder.link.set(member, state, holder);
+      if (holder.link) holder.link.assign(member, state, holder);
       else for (const observer of holder.observers) observer.changed(state, member, true);
     }
   }
@@ -42,8 +46,7 @@ export function onDeleting(mappers: Iterable<Mapper>, unit: UnitOfWork, states: 
   const roots = new Set(states.map(({ mapper }) => mapper.root));
   // A parent that goes too keeps its members, as it keeps its columns.
   const drop = (holder: Holder, parent: ObjectState, member: ObjectState): void => {
-    const collection = gone.has(parent) || !parent.mapper.isa(holder.mapper) ? undefined : holder.peek(parent);
-    if (collection?.members.has(member) || collection?.changes?.has(member)) collection.drop(member, undefined);
+    if (!gone.has(parent) && parent.mapper.isa(holder.mapper)) holder.peek(parent)?.forget(member);
   };
   for (const state of states) {
     for (const link of linksOf(state.mapper).asChild) {

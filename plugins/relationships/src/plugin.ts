@@ -1,4 +1,5 @@
 import { definePlugin, type Plugin } from '@aludel/kernel';
+import { DatabaseRules } from './flush/database-rules.js';
 import { tapFlush } from './flush/tap.js';
 import { onAttached, onDeleting, onUnsaved } from './lifecycle.js';
 import { optionNames } from './options.js';
@@ -29,7 +30,8 @@ export function relationshipsPlugin(): Plugin {
       hooks.attached.tap('relationships', onAttached);
       hooks.unsaved.tap('relationships', onUnsaved);
       hooks.deleting.tap('relationships', (unit, states) => onDeleting(mappers.all, unit, states));
-      kernel.hooks.flush.tap('relationships', tapFlush);
+      const rules = new DatabaseRules(kernel.service('engine').capabilities);
+      kernel.hooks.flush.tap('relationships', (flush) => tapFlush(flush, rules));
       applySql(kernel);
     },
   });

@@ -1,11 +1,13 @@
 import type { Flush } from '@aludel/kernel';
 import type { History } from '@aludel/plugin-mapper';
-import type { Epoch, ObjectState, Undoable } from '@aludel/plugin-mapper/extend';
+import { holdingEvents, type Epoch, type ObjectState, type Undoable } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
-import { storedTargets } from './flush/stored.js';
-import type { Link, Parent } from './link.js';
-import { linkFor } from './links.js';
-import { Relationship, type PopulateOptions } from './relationship.js';
+import { allParents } from './flush/members.js';
+import { lostParents, retainedParents } from './flush/orphans.js';
+import type { Link, Parent } from './link/link.js';
+import { linkFor } from './link/registry.js';
+import { checkMove } from './link/sides.js';
+import { Relationship, type Counterpart, type PopulateOptions } from './relationship.js';
 import type { RelationshipJoin } from './sql/join.js';
 
 /** A value that the foreign key alone does not give: there is more to the condition, or a filter hid the row. */
@@ -64,12 +66,19 @@ export class Reference extends Relationship {
 
   write(state: ObjectState, value: unknown): void {
     this.checkWritable();
+    const link = this.link!;
     const target = value === null ? null : this.targetState(value);
-    this.link!.validate(state, target);
+    checkMove(link, state, target);
     if (target) state.owner?.linking(state, this, target);
-    this.link!.set(state, target);
-    if (this.join.exact) this.forget(state);
-    else this.#resolve(state, { target, filtered: false, epoch: state.owner?.epoch });
+    this.#assign(link, state, target);
+  }
+
+  #assign(link: Link, state: ObjectState, target: ObjectState | null): void {
+    holdingEvents(() => {
+      link.assign(state, target);
+      if (this.join.exact) this.forget(state);
+      else this.#resolve(state, { target, filtered: false, epoch: state.owner?.epoch });
+    });
   }
 
   add(state: ObjectState, target: ObjectState): void {
@@ -131,48 +140,21 @@ export class Reference extends Relationship {
     return original && original !== this.#current(state) ? [original] : [];
   }
 
-  async allTargets(flush: Flush, states: readonly ObjectState[]): Promise<Map<ObjectState, readonly ObjectState[]>> {
-    const { link, target } = this;
-    const isAssigned = (state: ObjectState): boolean =>
-      link !== undefined &&
-      (state.isNew || state.changes?.has(link) === true || link.pairs.some(({ child }) => child.isModified(state)));
-    const unknown = states.filter(
-      (state) => this.localTarget(state) === undefined || (state.isStale && !isAssigned(state)),
-    );
-    const assigned = unknown.filter(isAssigned);
-    if (assigned.length > 0 && !(link!.keyAttributes && this.join.exact)) throw this.notLoaded(assigned[0]!);
-    const keys = assigned.map((state) => link!.keyAttributes!.map((attribute) => attribute.peek(state)));
-    const loaded =
-      keys.length > 0 ? await flush.unit.loader.byKeys(flush.unit, target, keys, { unfiltered: true }) : [];
-    const stored = await storedTargets(
-      flush,
-      this,
-      unknown.filter((state) => !isAssigned(state)),
-    );
-    const targetsOf = (state: ObjectState): readonly ObjectState[] => {
-      const local = this.localTarget(state);
-      return stored.get(state) ?? (local ? [local] : []);
-    };
-    const result = new Map(states.map((state) => [state, targetsOf(state)]));
-    // Held up to here, for a weak identity map.
-    loaded.length = 0;
-    return result;
+  allTargets(flush: Flush, states: readonly ObjectState[]): Promise<Map<ObjectState, readonly ObjectState[]>> {
+    return allParents(flush, this, states);
   }
 
-  async lostTargets(flush: Flush): Promise<Iterable<ObjectState>> {
-    const { link } = this;
-    if (!link) return [];
-    const owners = [...flush.saved].filter((state) => state.mapper.isa(this.mapper));
-    const changed = owners.filter((state) => state.changes?.has(link));
-    const unknown = changed.filter((state) => state.changes!.get(link)!.original === undefined && !state.isNew);
-    const stored = await storedTargets(flush, this, unknown);
-    const lost = new Set(changed.flatMap((state) => stored.get(state) ?? this.removedTargets(state)));
-    for (const state of owners) lost.delete(link.parentOf(state)!);
-    return lost;
+  lostTargets(flush: Flush): Promise<Iterable<ObjectState>> {
+    return lostParents(flush, this);
+  }
+
+  override retainedTargets(flush: Flush, targets: readonly ObjectState[]): Promise<Iterable<ObjectState>> {
+    return retainedParents(flush, this, targets);
   }
 
   expire(state: ObjectState): void {
     this.link?.withdraw(state);
+    this.link?.letGo.delete(state);
     this.forget(state);
   }
 
@@ -193,9 +175,31 @@ export class Reference extends Relationship {
     return { added: now, unchanged: [], deleted: original ? [original.object] : [] };
   }
 
-  override merge(source: ObjectState, target: ObjectState, counterpart: (state: ObjectState) => ObjectState): void {
-    const parent = this.link?.knownParent(source);
-    if (!this.writable || !parent || this.#current(source) !== parent) return;
-    this.write(target, counterpart(parent).object);
+  override merge(source: ObjectState, target: ObjectState, counterpart: Counterpart): void {
+    this.planMerge(source, target, counterpart)();
+  }
+
+  override planMerge(source: ObjectState, target: ObjectState, counterpart: Counterpart): () => void {
+    const { link } = this;
+    const known = link?.knownParent(source);
+    if (!link || !this.writable || !known || this.#current(source) !== known) return () => {};
+    const parent = this.targetState(counterpart(known).object);
+    checkMove(link, target, parent);
+    return () => this.#assign(link, target, parent);
+  }
+
+  override untie(source: ObjectState, unit: UnitOfWork): boolean {
+    const { link } = this;
+    if (!link) return true;
+    let displacesNothing = true;
+    for (const parent of [link.knownParent(source), source.changes?.get(link)?.original as Parent]) {
+      if (parent?.owner !== unit) continue;
+      for (const holder of link.holders.filter(({ mapper }) => parent.mapper.isa(mapper))) {
+        const collection = holder.peek(parent);
+        if (!holder.toMany && collection?.members.has(source)) displacesNothing = false;
+        collection?.forget(source);
+      }
+    }
+    return displacesNothing;
   }
 }

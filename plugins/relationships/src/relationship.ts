@@ -1,6 +1,7 @@
 import { AludelError, type Flush } from '@aludel/kernel';
 import { mapperOf } from '@aludel/plugin-mapper';
 import { Attribute, findMapper, perMapper, ObjectState, stateFor, type Mapper } from '@aludel/plugin-mapper/extend';
+import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import tapable from 'tapable';
 import type { SyncHook } from 'tapable';
 import type { RelationshipKind, RelationshipOptions } from './options.js';
@@ -18,6 +19,9 @@ export interface RelationshipDefinition {
   /** Left out, it is worked out from the options. */
   readonly join?: RelationshipJoin;
 }
+
+/** Gives the session's object for one that is being merged. */
+export type Counterpart = (state: ObjectState) => ObjectState;
 
 /** How a loader's result is to be taken. */
 export interface PopulateOptions {
@@ -90,6 +94,9 @@ export abstract class Relationship extends Attribute {
   override configure(): void {
     if (this.#configured) return;
     void this.join;
+    const { passiveDeletes = false } = this.options;
+    if (typeof passiveDeletes !== 'boolean' && passiveDeletes !== 'all')
+      throw new AludelError('INVALID_MAPPING', `"passiveDeletes" of ${this.label} is true, false or 'all'.`);
     relationshipHooks.configure.call(this);
     this.#configured = true;
   }
@@ -102,6 +109,12 @@ export abstract class Relationship extends Attribute {
   /** What stands for it under the `.c` of a mapper or an alias. */
   handle(entity: Mapper | { readonly mapper: Mapper }): unknown {
     return createHandle(this, entity as Mapper);
+  }
+
+  /** Wraps what reading the attribute gives. `next` gives what it did before, so the last one added is the outermost. */
+  addView(wrap: (state: ObjectState, next: () => unknown) => unknown): void {
+    const read = this.read.bind(this);
+    this.read = (state) => wrap(state, () => read(state));
   }
 
   /** Whether what is in memory is missing, stale or filtered. */
@@ -125,6 +138,24 @@ export abstract class Relationship extends Attribute {
   /** The objects that the relationship loses in this flush, and that no other owner gains. */
   abstract lostTargets(flush: Flush): Promise<Iterable<ObjectState>>;
 
+  /** Where owners can share a target: those of these targets that one of them still has after this flush. */
+  async retainedTargets(_flush: Flush, _targets: readonly ObjectState[]): Promise<Iterable<ObjectState>> {
+    return [];
+  }
+
+  /** Runs the checks of `merge`, and returns the function that does the rest. */
+  planMerge(source: ObjectState, target: ObjectState, counterpart: Counterpart): () => void {
+    return () => this.merge(source, target, counterpart);
+  }
+
+  /**
+   * Takes an object that is to be merged out of the collections of the session's own objects, where its copy will stand.
+   * Returns false if one of those has a change that cannot be flushed before the merge.
+   */
+  untie(_source: ObjectState, _unit: UnitOfWork): boolean {
+    return true;
+  }
+
   /** Makes on this side a change that the user made on the other side of a link table. */
   reflect(_state: ObjectState, _target: ObjectState, _present: boolean): void {}
 
@@ -141,7 +172,7 @@ export abstract class Relationship extends Attribute {
   protected abstract connect(join: RelationshipJoin): void;
 
   /** @internal */
-  protected checkWritable(): void {
+  checkWritable(): void {
     if (this.writable) return;
     const why = this.options.viewOnly
       ? 'is view-only'

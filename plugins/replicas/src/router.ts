@@ -8,9 +8,15 @@ interface Replica {
   downUntil: number;
 }
 
-export function createRouter(pools: readonly ConnectionPool[], retryAfter: number, next: Executor): Executor {
+interface Routing {
+  readonly pools: readonly ConnectionPool[];
+  readonly retryAfter: number;
+  /** The contexts, such as sessions, whose reads go to the primary. */
+  readonly writers: WeakSet<object>;
+}
+
+export function createRouter({ pools, retryAfter, writers }: Routing, next: Executor): Executor {
   const replicas: Replica[] = pools.map((pool) => ({ pool, downUntil: 0 }));
-  const writers = new WeakSet<object>();
   // Replicas lag by different amounts. A session keeps to one, so that it does not see time run backwards.
   const homes = new WeakMap<object, number>();
   let turn = 0;

@@ -1,5 +1,6 @@
 import type { Flush, Kernel } from '@aludel/kernel';
 import { perMapper, type Attribute, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import type { UnitOfWork } from './unit.js';
 
 /** An operation that can pass from one object to others. */
 export type CascadeOperation = 'save' | 'delete' | 'merge' | 'expunge' | 'expire' | 'refresh';
@@ -12,6 +13,10 @@ export interface Reach {
   from(state: ObjectState): readonly ObjectState[];
   /** With `delete`, the flush calls this instead, so that rows which are not loaded are reached too. */
   load?(flush: Flush, states: readonly ObjectState[]): Promise<Iterable<ObjectState>>;
+  /** With `merge`, frees the session's objects of the one that is merged. False says that they cannot be flushed yet. */
+  untie?(source: ObjectState, unit: UnitOfWork): boolean;
+  /** With `merge`, in place of the attribute's `merge`: it refuses now, or returns the function that copies. */
+  planMerge?(source: ObjectState, target: ObjectState, counterpart: (state: ObjectState) => ObjectState): () => void;
 }
 
 declare module '@aludel/kernel' {

@@ -1,25 +1,31 @@
 import { AludelError } from '@aludel/kernel';
-import { stateFor } from '@aludel/plugin-mapper/extend';
+import { ObjectState, stateFor } from '@aludel/plugin-mapper/extend';
 import type { Collection } from './collection.js';
-import { COLLECTION, type View } from './views.js';
+import { arrange, exchange, NO_MEMBERS } from './edit.js';
+import { COLLECTION, type View } from './view.js';
 
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
 
 type Method = (collection: Collection, ...args: never[]) => unknown;
 
-function read({ loaded, members, holder, parent }: Collection): object[] {
-  if (!loaded) throw holder.notLoaded(parent);
+function read({ readable, members, holder, parent }: Collection): object[] {
+  if (!readable) throw holder.notLoaded(parent);
   return members.compact();
 }
 
 function splice(collection: Collection, start: number, count: number, added: readonly unknown[]): object[] {
-  const { holder } = collection;
+  const { holder, members } = collection;
   const objects = read(collection);
   const from =
     start < 0 ? Math.max(objects.length + Math.trunc(start), 0) : Math.min(Math.trunc(start) || 0, objects.length);
   const removed = objects.slice(from, from + Math.max(Math.trunc(count) || 0, 0));
-  if (added.length === 0) holder.exchange(collection, removed.map(stateFor), []);
-  else rewrite(collection, (copy) => copy.splice(from, removed.length, ...(added as object[])));
+  const joining = [...new Set(added.map((member) => holder.targetState(member)))];
+  if (joining.some((target) => members.has(target))) {
+    rewrite(collection, (copy) => copy.splice(from, removed.length, ...(added as object[])));
+    return removed;
+  }
+  const place = joining.length > 0 ? () => members.moveLast(joining.length, from) : undefined;
+  exchange(collection, { leaving: removed.map(stateFor), joining }, place);
   return removed;
 }
 
@@ -28,7 +34,7 @@ function rewrite(collection: Collection, change: (copy: object[]) => unknown): o
   const copy = read(collection).slice();
   change(copy);
   const { holder } = collection;
-  holder.arrange(
+  arrange(
     collection,
     copy.map((member) => holder.targetState(member)),
   );
@@ -39,6 +45,13 @@ function rewrite(collection: Collection, change: (copy: object[]) => unknown): o
 function reorder(collection: Collection, change: (copy: object[]) => object[]): object {
   collection.reorder(change(read(collection).slice()).map(stateFor));
   return collection.view!.value;
+}
+
+function includes(collection: Collection, member: unknown, from?: number): boolean {
+  const objects = read(collection);
+  if (from !== undefined) return objects.includes(member as object, from);
+  const state = typeof member === 'object' && member !== null ? ObjectState.existing(member) : undefined;
+  return state !== undefined && collection.members.has(state);
 }
 
 // A loop goes over a copy, so that it skips no member when its body moves one away.
@@ -54,12 +67,8 @@ const IMPLEMENTATIONS = new Map<string | symbol, Method>([
   [
     'push',
     (collection, ...added: unknown[]) => {
-      const { holder } = collection;
-      holder.exchange(
-        collection,
-        [],
-        added.map((member) => holder.targetState(member)),
-      );
+      const joining = added.map((member) => collection.holder.targetState(member));
+      exchange(collection, { leaving: NO_MEMBERS, joining });
       return collection.members.size;
     },
   ],
@@ -79,7 +88,7 @@ const IMPLEMENTATIONS = new Map<string | symbol, Method>([
   ['fill', (collection, ...args: [object]) => rewrite(collection, (copy) => copy.fill(...args))],
   ['copyWithin', (collection, ...args: [number, number]) => rewrite(collection, (copy) => copy.copyWithin(...args))],
   ['indexOf', (collection, ...args: [object]) => read(collection).indexOf(...args)],
-  ['includes', (collection, ...args: [object]) => read(collection).includes(...args)],
+  ['includes', includes],
 ]);
 
 /** A method is the same function for all views. Borrowed for another array, it is the built-in one. */
@@ -111,7 +120,7 @@ export class ArrayView implements View, ProxyHandler<object[]> {
   }
 
   reset(): void {
-    if (!this.#collection.loaded) guardPrinting(this.#collection);
+    if (!this.#collection.readable) guardPrinting(this.#collection);
   }
 
   get(objects: object[], key: string | symbol): unknown {
@@ -137,18 +146,19 @@ export class ArrayView implements View, ProxyHandler<object[]> {
 
   set(_objects: object[], key: string | symbol, value: unknown): boolean {
     const collection = this.#collection;
-    if (key === 'length' && value === 0 && !collection.loaded) {
+    if (key === 'length' && value === 0) {
       collection.holder.write(collection.parent, []);
       return true;
     }
     const objects = read(collection);
     const index = key === 'length' ? (value as number) : typeof key === 'string' ? Number(key) : NaN;
-    const at = key === 'length' ? -1 : objects.indexOf(value as object);
+    if (objects[index] === value && value !== undefined) return true;
+    const at = includes(collection, value) ? objects.indexOf(value as object) : -1;
     if (!Number.isInteger(index) || index < 0 || index > objects.length || (at >= 0 && index === objects.length))
       throw refusal(this.#collection);
     if (key === 'length') splice(collection, index, Infinity, []);
     // A member that is assigned to another position trades places, so that swapping and shifting lose nobody.
-    else if (at >= 0) [objects[at], objects[index]] = [objects[index]!, objects[at]!];
+    else if (at >= 0) collection.swap(at, index);
     else if (index === objects.length) collection.holder.add(collection.parent, collection.holder.targetState(value));
     else splice(collection, index, 1, [value]);
     return true;
@@ -174,7 +184,7 @@ export class ArrayView implements View, ProxyHandler<object[]> {
 function guardPrinting(collection: Collection): void {
   const { members } = collection;
   if (INSPECT in members.objects) return;
-  const value = (): unknown => (collection.loaded ? members.compact().slice() : '<not loaded>');
+  const value = (): unknown => (collection.readable ? members.compact().slice() : '<not loaded>');
   Object.defineProperty(members.objects, INSPECT, { value, configurable: true });
 }
 

@@ -1,8 +1,24 @@
-import type { Epoch, ObjectState, Undoable } from '@aludel/plugin-mapper/extend';
+// The model of a collection: one object's members of one relationship.
+//
+// The true members are always the stored ones, less those that were lost, and with those that were gained. Loading
+// changes only how much of that `members` shows:
+//
+//   unloaded   Just those that were gained. It cannot be read.
+//   filtered   Also the stored ones that a loader's filter let through.
+//   loaded     All of them, as of `epoch`. Once that has ended it is stale: it can be read, but proves nothing.
+//   assigned   Just what the user has said since assigning it unseen. Every other stored member is lost, and the
+//              flush finds out which those are.
+//
+// The user's changes come in through `gain`, `lose` and `markAssigned`, which work alike in each state. The database's
+// word comes in through `fill`, `learn` and `forget`, and never undoes a change.
+import type { Epoch, ObjectState } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import type { Holder } from '../holder.js';
 import { Members } from './members.js';
-import type { View } from './views.js';
+import { CollectionUndo } from './undo.js';
+import type { View } from './view.js';
+
+export type CollectionStatus = 'unloaded' | 'filtered' | 'loaded' | 'assigned';
 
 /** A member that has come or gone since the last flush. `was` is undefined if it is not known whether it was stored. */
 export interface MemberChange {
@@ -17,132 +33,127 @@ interface RecordedChange extends MemberChange {
 
 const STALE: Epoch = Object.freeze({ ended: true });
 
-/** One object's members of one relationship. While it is not loaded, `members` has just those that were added. */
-export class Collection implements Undoable {
+export class Collection {
   readonly parent: ObjectState;
   readonly holder: Holder;
   readonly members = new Members();
-  declare loaded: boolean;
-  declare filtered: boolean;
-  /** It was assigned without its stored members being known. The flush finds and removes them. */
-  declare replaced: boolean;
-  /** Whether a new object's collection was ever given anything, be it nothing. */
-  declare touched: boolean;
-  /** Whether it was ever loaded or assigned as a whole, and not just gathered from what was linked to the object. */
-  declare stated: boolean;
-  /** True while several members are being exchanged at once. */
-  declare rearranging: boolean;
+  status: CollectionStatus;
   epoch = STALE;
+  /** What it was ever told: nothing, single members, or the whole list. A merge copies no more than that. */
+  told: 'nothing' | 'members' | 'whole' = 'nothing';
   /** A new object keeps none, since all its members are new to it. */
   changes: Map<ObjectState, RecordedChange> | undefined = undefined;
   view: View | undefined = undefined;
-  savedFor: object | undefined = undefined;
-  #flags = 0;
+  #undo: CollectionUndo | undefined = undefined;
 
-  // As fields, the flags would be a third of each collection's memory.
-  static {
-    ['loaded', 'filtered', 'replaced', 'touched', 'stated', 'rearranging'].forEach((name, index) => {
-      const bit = 1 << index;
-      Object.defineProperty(this.prototype, name, {
-        get(this: Collection): boolean {
-          return (this.#flags & bit) !== 0;
-        },
-        set(this: Collection, on: boolean): void {
-          this.#flags = on ? this.#flags | bit : this.#flags & ~bit;
-        },
-      });
-    });
-  }
-
-  constructor(parent: ObjectState, holder: Holder, loaded: boolean) {
+  constructor(parent: ObjectState, holder: Holder, status: CollectionStatus) {
     this.parent = parent;
     this.holder = holder;
-    this.loaded = loaded;
+    this.status = status;
   }
 
-  /** Whether the members are all there are, as far as this transaction knows. */
+  get readable(): boolean {
+    return this.status !== 'unloaded';
+  }
+
+  /** Whether it shows all the true members, as far as this transaction knows. */
   get whole(): boolean {
-    return this.parent.isNew || this.replaced || (this.loaded && !this.filtered && !this.epoch.ended);
+    return this.parent.isNew || this.status === 'assigned' || (this.status === 'loaded' && !this.epoch.ended);
   }
 
-  /** Whether the object is a member; undefined if only the database can tell. */
+  /** Whether the object is a true member; undefined if only the database can tell. */
   holds(member: ObjectState): boolean | undefined {
     const change = this.changes?.get(member);
     if (change) return change.present;
     return this.whole || member.isNew ? this.members.has(member) : undefined;
   }
 
-  /** The members that have come, or those that have gone. */
-  changed(present: boolean): ObjectState[] {
-    if (this.parent.isNew) return present ? this.members.states() : [];
-    return [...(this.changes ?? [])].filter(([, change]) => change.present === present).map(([member]) => member);
+  /** The members that were gained since the last flush. */
+  gained(): ObjectState[] {
+    return this.parent.isNew ? this.members.states() : this.#changed((change) => change.present);
   }
 
-  /** Without `change`, the database already has it so. */
-  put(member: ObjectState, change: Pick<MemberChange, 'was'> | undefined): void {
-    this.#record(member, true, change);
-    if (this.members.has(member)) return;
-    this.members.add(member);
-    this.view?.added?.(member.object);
+  /** The members that are known to be lost since the last flush. */
+  lost(): ObjectState[] {
+    return this.parent.isNew ? [] : this.#changed((change) => !change.present);
   }
 
-  drop(member: ObjectState, change: Pick<MemberChange, 'was'> | undefined): void {
-    this.#record(member, false, change);
-    if (this.members.delete(member)) this.view?.removed?.(member.object);
+  gain(member: ObjectState, { was }: Pick<MemberChange, 'was'>): void {
+    this.#record(member, { present: true, was });
+    this.#show(member);
   }
 
-  markReplaced(): void {
-    this.#save();
-    this.loaded = this.replaced = true;
-    this.filtered = false;
+  lose(member: ObjectState, { was }: Pick<MemberChange, 'was'>): void {
+    const { parent, holder } = this;
+    const wasGained = parent.isNew || this.changes?.get(member)?.present === true;
+    if (wasGained && !holder.followsKey) holder.letGo.add(parent, member);
+    this.#record(member, { present: false, was });
+    this.#hide(member);
+  }
+
+  /** The user has said that the members which it shows are all. */
+  markAssigned(): void {
+    this.save();
+    this.status = 'assigned';
     this.parent.owner?.changed(this.parent);
   }
 
+  /** The flush has found the stored members of an assigned collection. */
+  markReconciled(epoch: Epoch): void {
+    this.status = 'loaded';
+    this.epoch = epoch;
+  }
+
+  /** Shows the same members in another order, which is not stored. */
   reorder(members: readonly ObjectState[]): void {
-    this.#save();
+    this.save();
     this.#reset(members);
   }
 
-  fill(members: readonly ObjectState[], filtered: boolean): void {
+  swap(first: number, second: number): void {
+    this.save();
+    this.#undo?.replacing();
+    const objects = this.members.compact();
+    [objects[first], objects[second]] = [objects[second]!, objects[first]!];
+  }
+
+  /** Takes what a loader found, with the changes already applied to it. */
+  fill(members: readonly ObjectState[], status: 'filtered' | 'loaded'): void {
     const unit = this.parent.owner as UnitOfWork | undefined;
-    if (unit?.wrote() && this.#dependsOnWrites(unit)) this.#save();
-    this.loaded = this.stated = true;
-    this.filtered = filtered;
+    if (unit?.wrote() && this.holder.dependsOnWrites(unit)) this.save();
+    this.status = status;
+    this.told = 'whole';
     this.epoch = unit?.epoch ?? STALE;
     this.#reset(members);
   }
 
-  unload(keepChanges: boolean): void {
-    if (!keepChanges) this.changes = undefined;
-    this.loaded = this.filtered = this.replaced = false;
-    this.#reset(this.changed(true));
+  /** The database has this member. */
+  learn(member: ObjectState): void {
+    if (this.status === 'assigned' || this.members.has(member)) return;
+    this.save();
+    this.changes?.delete(member);
+    if (this.readable) this.#show(member);
   }
 
-  /** Unloads it. If a rollback makes the parent new again, nothing could load the members, so they come back then. */
-  expire(): void {
-    const { parent, holder } = this;
-    for (const [target, { present }] of (!holder.link && this.changes) || []) {
-      for (const observer of holder.observers) observer.changed(parent, target, !present);
-    }
-    const unit = parent.owner as UnitOfWork | undefined;
-    if (this.loaded && this.members.size > 0 && holder.writable && unit?.wrote()) {
-      const members = this.members.states();
-      const isStill = (member: ObjectState): boolean =>
-        !holder.link || !member.isNew || holder.link.knownParent(member) === parent;
-      const restore = (): void => {
-        if (parent.isNew && !this.loaded)
-          this.#reset([...new Set([...members.filter(isStill), ...this.members.states()])]);
-      };
-      unit.remember({ savedFor: undefined, capture: () => restore });
-    }
-    this.unload(holder.link !== undefined);
+  /** The database does not have this member, and is not to get it. */
+  forget(member: ObjectState): void {
+    if (!this.members.has(member) && !this.changes?.has(member)) return;
+    this.save();
+    this.changes?.delete(member);
+    this.#hide(member);
   }
 
   /** The members may have changed in a way that only the database can work out. */
-  forget(): void {
+  invalidate(): void {
     if (this.parent.isNew) return;
-    this.#save();
-    this.unload(false);
+    this.save();
+    this.changes = undefined;
+    this.unload();
+  }
+
+  unload(): void {
+    this.status = 'unloaded';
+    this.#reset(this.gained());
   }
 
   outdate(): void {
@@ -152,65 +163,63 @@ export class Collection implements Undoable {
   /** The flush is writing the changes. */
   settle(): void {
     const { parent, holder } = this;
-    if (parent.isNew && !holder.writable) this.loaded = false;
-    if (this.replaced || (parent.isNew && this.touched)) this.epoch = parent.owner!.epoch;
+    if (parent.isNew && !holder.writable) this.status = 'unloaded';
+    if (this.status === 'assigned' || (parent.isNew && holder.writable && this.told !== 'nothing'))
+      this.markReconciled(parent.owner?.epoch ?? STALE);
     this.changes = undefined;
-    this.replaced = false;
-    if (!this.loaded) this.#reset([]);
+    if (!this.readable) this.#reset([]);
   }
 
   /** A rollback has made the object new again. It keeps its members, to be saved with it another time. */
   renew(): void {
     this.changes = undefined;
-    this.loaded = true;
-    this.filtered = this.replaced = false;
-    this.touched = this.members.size > 0;
+    this.status = 'loaded';
+    if (this.members.size === 0) this.told = 'nothing';
+    else if (this.told === 'nothing') this.told = 'members';
   }
 
-  capture(): () => void {
-    const { parent, filtered, epoch, changes } = this;
-    const { owner } = parent;
-    const loaded = this.loaded && !this.replaced;
-    let members = loaded ? this.members.states() : [];
-    // Only an object that was changed while it was detached has changes at this point.
-    if (loaded && changes)
-      members = [...members, ...this.changed(false)].filter((member) => changes.get(member)?.shown ?? true);
-    return () => {
-      if (parent.isNew || (parent.owner && parent.owner !== owner)) return;
-      Object.assign(this, { loaded, filtered, epoch, replaced: false, changes: undefined });
-      this.#reset(members);
-      for (const member of members) this.holder.link?.remember(member, parent);
-    };
+  /** Call it before a change that a rollback must take back. */
+  save(): void {
+    const { owner, isNew } = this.parent;
+    if (isNew || !owner) return;
+    this.#undo ??= new CollectionUndo(this);
+    owner.remember(this.#undo);
   }
 
-  #dependsOnWrites(unit: UnitOfWork): boolean {
-    const { join, target } = this.holder;
-    return (
-      !join.exact ||
-      target.readOnly ||
-      target.tables.some(({ table }) => unit.wrote(table)) ||
-      (join.link !== undefined && unit.wrote(join.link.table))
-    );
+  #changed(test: (change: MemberChange) => boolean): ObjectState[] {
+    return [...(this.changes ?? [])].filter(([, change]) => test(change)).map(([member]) => member);
   }
 
-  #save(): void {
-    if (!this.parent.isNew) this.parent.owner?.remember(this);
-  }
-
-  #record(member: ObjectState, present: boolean, change: Pick<MemberChange, 'was'> | undefined): void {
+  #record(member: ObjectState, change: MemberChange): void {
     const { parent } = this;
-    this.#save();
-    if (!change) return void this.changes?.delete(member);
-    this.touched = true;
+    this.save();
+    if (this.told === 'nothing') this.told = 'members';
     parent.owner?.changed(parent);
     if (parent.isNew) return;
-    const earlier = (this.changes ??= new Map()).get(member);
-    const was = earlier ? earlier.was : change.was;
+    this.changes ??= new Map();
+    const earlier = this.changes.get(member);
+    const { present } = change;
+    const { was } = earlier ?? change;
     if (was === present) this.changes.delete(member);
     else this.changes.set(member, { present, was, shown: earlier?.shown ?? this.members.has(member) });
   }
 
+  #show(member: ObjectState): void {
+    if (this.members.has(member)) return;
+    this.#undo?.adding(member);
+    this.members.add(member);
+    this.view?.added?.(member.object);
+  }
+
+  #hide(member: ObjectState): void {
+    if (!this.members.has(member)) return;
+    this.#undo?.removing(member);
+    this.members.delete(member);
+    this.view?.removed?.(member.object);
+  }
+
   #reset(members: readonly ObjectState[]): void {
+    this.#undo?.replacing();
     this.members.reset(members);
     this.view?.reset?.();
   }

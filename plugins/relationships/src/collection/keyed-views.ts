@@ -1,9 +1,10 @@
 // A collection as a real Set or Map, whose own methods stand in front of the built-in ones.
 import { AludelError } from '@aludel/kernel';
-import { stateFor } from '@aludel/plugin-mapper/extend';
+import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { Holder } from '../holder.js';
 import type { Collection } from './collection.js';
-import { COLLECTION, type View } from './views.js';
+import { arrange } from './edit.js';
+import { COLLECTION, type View } from './view.js';
 
 function instrument(
   value: Set<object> | Map<unknown, object>,
@@ -13,7 +14,7 @@ function instrument(
   const { holder, parent } = collection;
   const builtIn = Object.getPrototypeOf(value) as Record<string | symbol, (...args: unknown[]) => unknown>;
   const checkLoaded = (): void => {
-    if (!collection.loaded) throw holder.notLoaded(parent);
+    if (!collection.readable) throw holder.notLoaded(parent);
   };
   const define = (key: string | symbol, descriptor: PropertyDescriptor): unknown =>
     Object.defineProperty(value, key, descriptor);
@@ -25,10 +26,10 @@ function instrument(
         value: mutators[key as string] ?? ((...args: unknown[]) => (checkLoaded(), builtIn[key]!.apply(value, args))),
       });
   }
-  define('clear', { value: () => (collection.loaded ? holder.arrange(collection, []) : holder.write(parent, [])) });
+  define('clear', { value: () => holder.write(parent, []) });
   define(COLLECTION, { value: collection });
   define(Symbol.for('nodejs.util.inspect.custom'), {
-    value: () => (!collection.loaded ? '<not loaded>' : value instanceof Set ? new Set(value) : new Map(value)),
+    value: () => (!collection.readable ? '<not loaded>' : value instanceof Set ? new Set(value) : new Map(value)),
   });
 }
 
@@ -88,9 +89,15 @@ export function createMapView(collection: Collection): View {
       clear.call(value);
       for (const member of members.compact()) view.added(member);
     },
-    checkFree(member: object) {
-      if (!collection.rearranging && (get.call(value, keyOf(member)) ?? member) !== member)
-        throw duplicateKeyError(holder);
+    checkKeys(joining: readonly ObjectState[], leaving: readonly ObjectState[]) {
+      const gone = new Set(leaving.map(({ object }) => object));
+      const taken = new Map<unknown, object>();
+      for (const { object } of joining) {
+        const key = keyOf(object);
+        const rival = taken.get(key) ?? (get.call(value, key) as object | undefined);
+        if (rival && rival !== object && !gone.has(rival)) throw duplicateKeyError(holder);
+        taken.set(key, object);
+      }
     },
   };
   instrument(value, collection, {
@@ -105,7 +112,7 @@ export function createMapView(collection: Collection): View {
       const rival = value.get(key);
       if (rival === member) return value;
       if (!rival && !members.has(target)) holder.add(parent, target);
-      else holder.arrange(collection, [...members.states().filter(({ object }) => object !== rival), target]);
+      else arrange(collection, [...members.states().filter(({ object }) => object !== rival), target]);
       return value;
     },
     delete: (key: unknown) => value.has(key) && holder.remove(parent, stateFor(value.get(key))),

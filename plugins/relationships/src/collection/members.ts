@@ -7,10 +7,8 @@ const NONE: object[] = [];
 
 /** An ordered set of objects. Removing from a large one is put off until it is next read, so that emptying it is linear. */
 export class Members {
-  /** The array behind the user's view. Call `compact` before reading it. */
+  /** The array behind the user's view, which stays the same one. Call `compact` before reading it. */
   objects: object[] = NONE;
-  /** Set once a view shows the array, which must from then on stay the same one. */
-  #shown = false;
   #index: Set<object> | undefined;
   #gaps: Set<object> | undefined;
 
@@ -20,7 +18,8 @@ export class Members {
 
   has({ object }: ObjectState): boolean {
     if (!this.#index && this.objects.length <= SMALL) return this.objects.includes(object);
-    return (this.#index ??= new Set(this.objects)).has(object);
+    this.#index ??= new Set(this.objects);
+    return this.#index.has(object);
   }
 
   add({ object }: ObjectState): void {
@@ -41,6 +40,20 @@ export class Members {
     return true;
   }
 
+  /** Moves the last `count` members to `index`, at the cost of a splice. To fill the one gap there costs nothing. */
+  moveLast(count: number, index: number): void {
+    const { objects } = this;
+    if (count === 1 && this.#gaps?.size === 1 && this.#gaps.has(objects[index]!)) {
+      objects[index] = objects.pop()!;
+      this.#gaps = undefined;
+      return;
+    }
+    const end = this.compact().length - count;
+    if (index >= end) return;
+    if (count === 1) objects.splice(index, 0, objects.pop()!);
+    else for (const object of objects.splice(index, end - index)) objects.push(object);
+  }
+
   compact(): object[] {
     const { objects } = this;
     const gaps = this.#gaps;
@@ -57,8 +70,8 @@ export class Members {
   }
 
   show(): object[] {
-    this.#shown = true;
-    return this.objects === NONE ? (this.objects = blankArray(0)) : this.objects;
+    if (this.objects === NONE) this.objects = blankArray(0);
+    return this.objects;
   }
 
   states(): ObjectState[] {
@@ -68,7 +81,10 @@ export class Members {
   reset(states: readonly ObjectState[]): void {
     const { objects } = this;
     this.#index = this.#gaps = undefined;
-    if (!this.#shown) return void (this.objects = states.length === 0 ? NONE : states.map(objectOf));
+    if (objects === NONE) {
+      if (states.length > 0) this.objects = states.map(objectOf);
+      return;
+    }
     objects.length = 0;
     for (const { object } of states) objects.push(object);
   }

@@ -1,5 +1,5 @@
 // What can be told of a collection's members without loading it.
-import type { ObjectState } from '@aludel/plugin-mapper/extend';
+import type { ColumnAttribute, ObjectState } from '@aludel/plugin-mapper/extend';
 import type { Collection } from './collection.js';
 
 /** Whether the object may be a stored member that the collection does not show. It throws rather than guess. */
@@ -17,13 +17,18 @@ export function mayHoldUnseen({ holder, parent, whole }: Collection, target: Obj
     const held = pair.child.peek(target);
     const key = pair.parent.peek(parent);
     if (pair.child.same(held, key)) continue;
-    if (typeof held !== 'string' || typeof key !== 'string' || folded(held) !== folded(key)) return false;
+    if (!mayBeSameKey(pair.child, held, key)) return false;
     exact = false;
   }
   // Only the database knows whether its collation takes the two for one key.
   if (!exact) throw holder.notLoaded(parent);
   link.remember(target, parent);
   return true;
+}
+
+/** Whether the values are equal, or texts that a collation may take for equal. */
+export function mayBeSameKey(attribute: ColumnAttribute, a: unknown, b: unknown): boolean {
+  return attribute.same(a, b) || (typeof a === 'string' && typeof b === 'string' && folded(a) === folded(b));
 }
 
 function folded(text: string): string {

@@ -5,29 +5,17 @@ import type { Holder } from '../holder.js';
 import { ArrayView } from './array-view.js';
 import type { Collection } from './collection.js';
 import { createMapView, createSetView, duplicateKeyError, keyReader } from './keyed-views.js';
-
-/** The methods keep a value that has storage of its own in step with the members. */
-export interface View {
-  readonly value: object;
-  added?(member: object): void;
-  removed?(member: object): void;
-  reset?(): void;
-  /** Throws if the member's key is taken. */
-  checkFree?(member: object): void;
-}
-
-/** The key under which a view gives its collection. */
-export const COLLECTION = Symbol('aludel.collection');
+import { COLLECTION, type View } from './view.js';
 
 export function viewOf(collection: Collection): View {
-  if (collection.view) return collection.view;
+  collection.view ??= createView(collection);
+  return collection.view;
+}
+
+function createView(collection: Collection): View {
   const { collection: option = 'array' } = collection.holder.options;
-  return (collection.view =
-    option === 'array'
-      ? new ArrayView(collection)
-      : option === 'set'
-        ? createSetView(collection)
-        : createMapView(collection));
+  if (option === 'array') return new ArrayView(collection);
+  return option === 'set' ? createSetView(collection) : createMapView(collection);
 }
 
 export function checkCollectionOption({ options: { collection }, toMany, label, target }: Holder): void {
@@ -44,8 +32,7 @@ export function checkCollectionOption({ options: { collection }, toMany, label, 
 }
 
 /** A Map would hide one of two members with the same key. */
-export function checkKeyIsFree(holder: Holder, members: readonly ObjectState[]): void {
-  if (typeof holder.options.collection !== 'object') return;
+export function checkKeysDiffer(holder: Holder, members: readonly ObjectState[]): void {
   const keyOf = keyReader(holder);
   if (new Set(members.map(({ object }) => keyOf(object))).size < members.length) throw duplicateKeyError(holder);
 }

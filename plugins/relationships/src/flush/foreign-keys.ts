@@ -2,11 +2,11 @@
 import { AludelError, type Flush } from '@aludel/kernel';
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
 import type { Table } from '@aludel/plugin-sql/extend';
-import type { Link } from '../link.js';
-import { linksOf } from '../links.js';
+import type { Link } from '../link/link.js';
+import { linksOf } from '../link/registry.js';
 
 /** The children that lose their parent because it is deleted, by link. */
-export type Bereaved = Map<Link, Set<ObjectState>>;
+type Bereaved = Map<Link, Set<ObjectState>>;
 
 /** Most flushes delete nothing, and are then spared a look-up for each object. */
 export function isDeleted({ deleted }: Flush, state: ObjectState): boolean {
@@ -21,8 +21,8 @@ export function assignedParent(link: Link, child: ObjectState): ObjectState | un
 export function writeForeignKeys(flush: Flush, bereaved: Bereaved | undefined): void {
   for (const [link, children] of bereaved ?? []) {
     for (const child of children) {
-      if (flush.deleted.has(child) || child.owner !== flush.unit) children.delete(child);
-      else clear(flush, link, child);
+      if (child.owner !== flush.unit || child.status === 'deleted') children.delete(child);
+      else if (!flush.deleted.has(child)) clear(flush, link, child);
     }
   }
   flush.saved.forEach((child) => {
@@ -46,11 +46,11 @@ export function writeForeignKeys(flush: Flush, bereaved: Bereaved | undefined): 
 
 function clear(flush: Flush, link: Link, child: ObjectState): void {
   checkClearable(link, child);
-  for (const attribute of link.clearable) flush.assign(child, attribute, null);
+  for (const attribute of link.sharing.clearable) flush.assign(child, attribute, null);
 }
 
 function checkClearable(link: Link, child: ObjectState): void {
-  const part = link.clearable.find(
+  const part = link.sharing.clearable.find(
     (attribute) => child.mapper.primaryKey.includes(attribute) && !attribute.column.nullable,
   );
   if (!part) return;

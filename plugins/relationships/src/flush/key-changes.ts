@@ -1,20 +1,91 @@
 // Carries a changed key to the rows and objects that refer to it.
 import { AludelError, type Flush } from '@aludel/kernel';
-import { identify, perMapper, type ColumnAttribute, type ObjectState } from '@aludel/plugin-mapper/extend';
+import {
+  holdingEvents,
+  identify,
+  perMapper,
+  type ColumnAttribute,
+  type ObjectState,
+} from '@aludel/plugin-mapper/extend';
 import type { FlushAction } from '@aludel/plugin-session/extend';
 import { isNodeLike, type Column, type Table } from '@aludel/plugin-sql/extend';
-import type { Link } from '../link.js';
-import { linksOf } from '../links.js';
-import { relationshipsOf } from '../relationship.js';
+import type { Link } from '../link/link.js';
+import { linkColumnsOf, linksOf } from '../link/registry.js';
+import type { DatabaseRules } from './database-rules.js';
 import { dependencyOf, isDeleted } from './foreign-keys.js';
+import { storedOwners, storedTargets } from './stored.js';
 
 /** Objects and the new values of their attributes. */
 type Moves = Map<ObjectState, Map<ColumnAttribute, unknown>>;
 
-/** Returns what to store in the referring objects once the flush has run. */
-export function planKeyChanges(flush: Flush): Moves | undefined {
+/** What the changed keys of one flush lead to. */
+export interface KeyChanges {
+  /** What to store in the referring objects once the flush has run. */
+  readonly followers: Moves;
+  /** The links along which a key is carried. */
+  readonly links: Set<Link>;
+}
+
+interface Carrying extends KeyChanges {
+  readonly flush: Flush;
+  readonly rules: DatabaseRules;
+}
+
+export function planKeyChanges(flush: Flush, rules: DatabaseRules): KeyChanges | undefined {
   const moves = changedKeys(flush);
-  return moves && carry(flush, moves);
+  return moves && carry({ flush, rules, followers: new Map(), links: new Set() }, moves);
+}
+
+/** Whether every row with the parent's key is its child, so that one statement can move them all. */
+function followsByKey({ holders, references }: Link): boolean {
+  return [...holders, ...references].some(({ join, writable }) => join.exact && writable);
+}
+
+const NO_LINKS: readonly Link[] = [];
+const conditionalLinks = perMapper((mapper) => linksOf(mapper).asParent.filter((link) => !followsByKey(link)));
+
+/** The links for which the object's key changes, and whose children only a relationship's condition picks out. */
+export function changedConditionalLinks(state: ObjectState): readonly Link[] {
+  const links = conditionalLinks(state.mapper);
+  if (links.length === 0) return NO_LINKS;
+  const isChanged = ({ parent }: Link['pairs'][number]): boolean =>
+    !parent.same(parent.storedValue(state), parent.peek(state));
+  return links.filter(({ pairs }) => pairs.some(isChanged));
+}
+
+/** Loads the children of such a link and gives each its parent again, so that the flush writes the new key. */
+export async function carryToMembers(
+  flush: Flush,
+  rules: DatabaseRules,
+  link: Link,
+  parents: readonly ObjectState[],
+): Promise<void> {
+  if (isAutomatic(rules.of(link).onUpdate)) return;
+  const { unit } = flush;
+  const carryTo = (parent: ObjectState, children: readonly ObjectState[]): void => {
+    for (const child of children) {
+      if (link.isChanged(child) || !link.claim(child, parent)) continue;
+      link.record(child, parent, parent);
+      holdingEvents(() => link.assign(child, parent));
+    }
+  };
+  for (const holder of link.holders.filter(({ writable }) => writable)) {
+    const owners = parents.filter((parent) => parent.mapper.isa(holder.mapper) && !flush.deleted.has(parent));
+    for (const [parent, stored] of await storedTargets(flush, holder, owners))
+      carryTo(parent, [...stored, ...holder.targetsOf(parent).filter((child) => child.owner === unit)]);
+  }
+  for (const reference of link.references.filter(({ writable }) => writable)) {
+    const stored = await storedOwners(flush, reference, parents);
+    for (const parent of parents) {
+      const keys = (stored.get(parent) ?? []).map(({ key }) => key);
+      if (keys.length > 0)
+        carryTo(parent, await unit.loader.byKeys(unit, reference.mapper, keys, { unfiltered: true }));
+    }
+  }
+}
+
+function isAutomatic(rule: string | undefined): boolean {
+  return rule === 'cascade' || rule === 'set null';
 }
 
 function changedKeys(flush: Flush): Moves | undefined {
@@ -39,26 +110,16 @@ function changedKeys(flush: Flush): Moves | undefined {
   return moves;
 }
 
-function carry(flush: Flush, moves: Moves): Moves {
-  const followers: Moves = new Map();
+function carry(carrying: Carrying, moves: Moves): KeyChanges {
+  const { followers } = carrying;
   while (moves.size > 0) {
     const next: Moves = new Map();
     for (const link of new Set([...moves.keys()].flatMap(({ mapper }) => linksOf(mapper).asParent)))
-      followLink(flush, link, moves, next);
-    for (const relationship of new Set([...moves.keys()].flatMap(({ mapper }) => relationshipsOf(mapper)))) {
-      const { link } = relationship.join;
-      if (!link || !relationship.writable) continue;
-      const changes = changesOf(
-        moves,
-        link.owner.map(({ attribute }) => attribute),
-      );
-      updateRows(
-        flush,
-        link.table,
-        link.owner.map(({ column }) => column),
-        changes,
-      );
-    }
+      followLink(carrying, link, moves, next);
+    for (const { table, columns, attributes } of new Set(
+      [...moves.keys()].flatMap(({ mapper }) => linkColumnsOf(mapper)),
+    ))
+      updateRows(carrying, table, columns, changesOf(moves, attributes));
     for (const [state, values] of next) {
       for (const [attribute, value] of values) {
         if (followers.get(state)?.has(attribute)) values.delete(attribute);
@@ -68,14 +129,12 @@ function carry(flush: Flush, moves: Moves): Moves {
     }
     moves = next;
   }
-  return followers;
+  return carrying;
 }
 
 const referredAttributes = perMapper((mapper): ColumnAttribute[] => {
   const { asParent } = linksOf(mapper);
-  const linked = relationshipsOf(mapper).flatMap(
-    ({ join }) => join.link?.owner.map(({ attribute }) => attribute) ?? [],
-  );
+  const linked = linkColumnsOf(mapper).flatMap(({ attributes }) => attributes);
   return [...asParent.flatMap(({ pairs }) => pairs.map(({ parent }) => parent)), ...linked];
 });
 
@@ -99,13 +158,18 @@ function changesOf(moves: Moves, attributes: readonly ColumnAttribute[]): KeyCha
   });
 }
 
-function followLink(flush: Flush, link: Link, moves: Moves, next: Moves): void {
-  if (![...link.holders, ...link.references].some(({ join, writable }) => join.exact && writable)) return;
+function followLink(carrying: Carrying, link: Link, moves: Moves, next: Moves): void {
+  const { flush, rules, links } = carrying;
   const sources = link.pairs.map(({ parent }) => parent);
   const changes = changesOf(moves, sources);
   if (changes.length === 0) return;
+  links.add(link);
+  if (!followsByKey(link) && !isAutomatic(rules.of(link).onUpdate)) {
+    checkCarried(link, changes);
+    return;
+  }
   const { table, columns } = dependencyOf(link);
-  const clears = updateRows(flush, table, columns, changes) === 'set null';
+  const clears = updateRows(carrying, table, columns, changes) === 'set null';
   const byKey = new Map(changes.map(({ from, to }) => [identify(sources, from), to]));
   for (const child of flush.unit.identityMap.statesOf(link.child)) {
     const to = byKey.get(
@@ -122,15 +186,27 @@ function followLink(flush: Flush, link: Link, moves: Moves, next: Moves): void {
   }
 }
 
+/** `carryToMembers` has seen only the keys that the user changed, and not those that follow them. */
+function checkCarried({ holders, references }: Link, changes: readonly KeyChange[]): void {
+  const relationship = [...holders, ...references].find(({ writable }) => writable);
+  const isFollower = ({ state, attributes, to }: KeyChange): boolean =>
+    attributes.some((attribute, index) => !attribute.same(attribute.peek(state), to[index]));
+  if (!relationship || !changes.some(isFollower)) return;
+  throw new AludelError(
+    'UNSUPPORTED',
+    `${relationship.label} has more than a key in its "on", and that key changes because another does. Assign both keys.`,
+  );
+}
+
 /** Where no ON UPDATE rule does it, a statement does. Returns the rule. */
 function updateRows(
-  flush: Flush,
+  { flush, rules }: Carrying,
   table: Table,
   columns: readonly Column[],
   changes: readonly KeyChange[],
 ): string | undefined {
-  const rule = table.foreignKeys.find((key) => columns.every((column) => key.columns.includes(column)))?.onUpdate;
-  if (changes.length === 0 || rule === 'cascade' || rule === 'set null') return rule;
+  const rule = rules.over(table, columns).onUpdate;
+  if (changes.length === 0 || isAutomatic(rule)) return rule;
   const { attributes } = changes[0]!;
   const given = new Set(changes.map(({ from }) => identify(attributes, from)));
   if (changes.some(({ to }) => given.has(identify(attributes, to)))) {

@@ -45,7 +45,7 @@ export class LinkRows {
     ]
       .sort()
       .join();
-    this.#record(table, cells, key, change);
+    this.#record(table, cells, key, owner.isNew || target.isNew ? { present: change.present, was: false } : change);
   }
 
   /** The owner is deleted, and all its rows with it. */

@@ -74,6 +74,13 @@ function addUpdate(groups: Map<Table, RowGroup>, row: Row, columns: ReadonlySet<
     shape = shape.with('where', column);
     cells.push(kind === 'delete' ? write.stored(attribute) : write.planned(attribute));
   }
+  // A guard on a column that is cleared here moves to this statement.
+  for (const [position, column] of kind === 'delete' ? row.shape.where.entries() : []) {
+    if (position < row.keyLength || !columns.has(column)) continue;
+    shape = shape.with('where', column);
+    cells.push(row.cells[position]);
+    row.cells[position] = null;
+  }
   group.rows.push(new Row(group, write, shape, cells, key.length));
 }
 

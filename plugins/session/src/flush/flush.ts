@@ -75,6 +75,8 @@ declare module '@aludel/kernel' {
     refer(state: ObjectState, attribute: ColumnAttribute, parent: ObjectState, source: ColumnAttribute): void;
     /** Has the update or delete fail with `StaleDataError` unless the row still holds the attribute's loaded value. */
     guard(state: ObjectState, attribute: ColumnAttribute): void;
+    /** As `guard`, for a row that is written only because it holds that value. One to delete may be gone already. */
+    confine(state: ObjectState, attribute: ColumnAttribute): void;
     /** Says that another statement of this flush gives the row this value before the row's own statement runs. */
     expect(state: ObjectState, attribute: ColumnAttribute, value: unknown): void;
     /** Call it in `plan`. The function gives the attribute's value after the flush, once its row is written. */
@@ -207,7 +209,11 @@ export class FlushDraft implements Flush {
   }
 
   guard(state: ObjectState, attribute: ColumnAttribute): void {
-    (this.writeOf(state).guards ??= []).push(attribute);
+    this.writeOf(state).guard({ attribute, mayBeGone: false });
+  }
+
+  confine(state: ObjectState, attribute: ColumnAttribute): void {
+    this.writeOf(state).guard({ attribute, mayBeGone: true });
   }
 
   expect(state: ObjectState, attribute: ColumnAttribute, value: unknown): void {

@@ -83,8 +83,11 @@ const shapeTrees = new WeakMap<Table, { readonly root: Shape; uses: number }>();
 
 function emptyShapeOf(table: Table): Shape {
   let tree = shapeTrees.get(table);
-  if (!tree || ++tree.uses > FLUSHES_PER_SHAPE_TREE)
-    shapeTrees.set(table, (tree = { root: new Shape([], [], []), uses: 0 }));
+  if (!tree || tree.uses >= FLUSHES_PER_SHAPE_TREE) {
+    tree = { root: new Shape([], [], []), uses: 0 };
+    shapeTrees.set(table, tree);
+  }
+  tree.uses++;
   return tree.root;
 }
 
@@ -106,8 +109,12 @@ export function addRows(
     }
     if (kind === 'update' && tables.length > 1 && !changesTable(write, mapped)) continue;
     let ofTable = groups.get(mapped.table);
-    if (!ofTable) groups.set(mapped.table, (ofTable = { insert: undefined, update: undefined, delete: undefined }));
-    const group = (ofTable[kind] ??= new RowGroup(kind, mapped.table));
+    if (!ofTable) {
+      ofTable = { insert: undefined, update: undefined, delete: undefined };
+      groups.set(mapped.table, ofTable);
+    }
+    const group = ofTable[kind] ?? new RowGroup(kind, mapped.table);
+    ofTable[kind] = group;
     const row = buildRow(group, write, mapped);
     if (kind !== 'update' || row.shape.columns.length > 0) group.rows.push(row);
   }
@@ -130,49 +137,78 @@ function hasOwnValues(write: Write, mapped: MappedTable): boolean {
   return found;
 }
 
+/** A row in the making. Each cell that is added extends the shape by its column. */
+class RowDraft {
+  shape: Shape;
+  alone = false;
+  readonly #cells: unknown[];
+  #count = 0;
+
+  constructor({ emptyShape, rows }: RowGroup) {
+    this.shape = emptyShape;
+    // Rows tend to be as long as the one before.
+    this.#cells = blankArray(rows.at(-1)?.cells.length ?? 0);
+  }
+
+  add(part: 'columns' | 'where', column: Column, value: unknown): void {
+    this.shape = this.shape.with(part, column);
+    this.#cells[this.#count++] = value;
+  }
+
+  cells(): unknown[] {
+    if (this.#cells.length > this.#count) this.#cells.length = this.#count;
+    return this.#cells;
+  }
+}
+
+const NOT_CASCADED: readonly ColumnAttribute[] = [];
+
 function buildRow(group: RowGroup, write: Write, mapped: MappedTable): Row {
-  const { kind } = group;
-  let shape = group.emptyShape;
-  let alone = false;
-  const { rows } = group;
-  const cells = blankArray(rows.length > 0 ? rows[rows.length - 1]!.cells.length : 0);
-  let count = 0;
-  const cascaded = kind === 'update' && write.state.mapper.tables.length > 1 ? cascadedKey(write, mapped) : undefined;
-  if (kind !== 'delete') {
-    const candidates = kind === 'insert' ? write.layout.inserted.get(mapped)! : mapped.columns;
-    for (let index = 0; index < candidates.length; index++) {
-      const { column, attribute } = candidates[index]!;
-      if (kind === 'update' && (!write.changed.includes(attribute!) || cascaded?.includes(attribute!))) continue;
-      let value = attribute ? write.planned(attribute) : null;
-      if (value === undefined) throw attribute!.notLoaded(write.state);
-      if (value instanceof Awaited && value.write === write && value.column === column) {
-        alone ||= value.alone && kind === 'insert';
-        shape = shape.with('returning', column);
-        if ((value = value.expression) === undefined) continue;
-      }
-      shape = shape.with('columns', column);
-      cells[count++] = value;
+  const draft = new RowDraft(group);
+  if (group.kind === 'insert') {
+    for (const { column, attribute } of write.layout.inserted.get(mapped) ?? []) {
+      if (attribute) addValue(draft, write, column, attribute);
+      else draft.add('columns', column, null);
+    }
+    return new Row(group, write, draft.shape, draft.cells(), 0, draft.alone);
+  }
+  const isUpdate = group.kind === 'update';
+  const cascaded = isUpdate && write.state.mapper.tables.length > 1 ? cascadedKey(write, mapped) : NOT_CASCADED;
+  if (isUpdate) {
+    for (const { column, attribute } of mapped.columns) {
+      if (write.changed.includes(attribute) && !cascaded.includes(attribute)) addValue(draft, write, column, attribute);
     }
   }
-  if (kind !== 'insert') {
-    if (mapped.key.length === 0) throw noKeyError(write, mapped);
-    for (let index = 0; index < mapped.key.length; index++) {
-      const { column, attribute } = mapped.key[index]!;
-      shape = shape.with('where', column);
-      const value = cascaded?.includes(attribute) ? write.planned(attribute) : write.stored(attribute);
-      if (value === undefined) throw attribute.notLoaded(write.state);
-      cells[count++] = value;
-    }
-    for (let index = 0; write.guards && index < write.guards.length; index++) {
-      const attribute = write.guards[index]!;
-      const guarded = columnOf(mapped, attribute);
-      if (!guarded) continue;
-      shape = shape.with('where', guarded);
-      cells[count++] = write.stored(attribute) ?? null;
-    }
+  addCondition(draft, write, mapped, cascaded);
+  return new Row(group, write, draft.shape, draft.cells(), mapped.key.length);
+}
+
+function addValue(draft: RowDraft, write: Write, column: Column, attribute: ColumnAttribute): void {
+  const value = write.planned(attribute);
+  if (value === undefined) throw attribute.notLoaded(write.state);
+  if (!(value instanceof Awaited) || value.write !== write || value.column !== column) {
+    draft.add('columns', column, value);
+    return;
   }
-  if (cells.length > count) cells.length = count;
-  return new Row(group, write, shape, cells, kind === 'insert' ? 0 : mapped.key.length, alone);
+  // This very column makes the value, so it is read back.
+  draft.alone ||= value.alone;
+  draft.shape = draft.shape.with('returning', column);
+  if (value.expression !== undefined) draft.add('columns', column, value.expression);
+}
+
+/** The row's key, and then its guards. */
+function addCondition(draft: RowDraft, write: Write, mapped: MappedTable, cascaded: readonly ColumnAttribute[]): void {
+  if (mapped.key.length === 0) throw noKeyError(write, mapped);
+  for (const { column, attribute } of mapped.key) {
+    const value = cascaded.includes(attribute) ? write.planned(attribute) : write.stored(attribute);
+    if (value === undefined) throw attribute.notLoaded(write.state);
+    draft.add('where', column, value);
+  }
+  if (!write.guards) return;
+  for (const { attribute } of write.guards) {
+    const column = columnOf(mapped, attribute);
+    if (column) draft.add('where', column, write.stored(attribute) ?? null);
+  }
 }
 
 function columnOf({ columns }: MappedTable, attribute: ColumnAttribute): Column | undefined {
@@ -197,4 +233,7 @@ function noKeyError({ state }: Write, { table }: MappedTable): AludelError {
   );
 }
 
-keepSpecimens(new Row(new RowGroup('insert', {} as Table), UNUSED, UNUSED, [], 0));
+keepSpecimens(
+  new Row(new RowGroup('insert', {} as Table), UNUSED, UNUSED, [], 0),
+  new RowDraft(new RowGroup('insert', {} as Table)),
+);

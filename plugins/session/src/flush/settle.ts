@@ -135,10 +135,12 @@ function takingBack(
     });
 }
 
-function applyUpdate({ state, assignments }: Write): void {
+function applyUpdate({ state, assignments, unkept }: Write): void {
   for (let assignment = assignments; assignment; assignment = assignment.next) {
     const value = settled(assignment.value);
-    if (value !== undefined && !overtaken(state, assignment.attribute, value)) assignment.attribute.store(state, value);
+    const { attribute } = assignment;
+    if (value === undefined || overtaken(state, attribute, value)) continue;
+    if (!unkept.includes(attribute)) attribute.store(state, value);
   }
 }
 

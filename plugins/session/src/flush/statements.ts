@@ -1,7 +1,7 @@
 // Sends batches of rows to the engine.
 import { AludelError } from '@aludel/kernel';
 import type { OpenTransaction } from '@aludel/plugin-engine/extend';
-import { select, tuple, type Condition } from '@aludel/plugin-sql';
+import { select, tuple, type Condition, type Select } from '@aludel/plugin-sql';
 import type { Column, Table } from '@aludel/plugin-sql/extend';
 import { StaleDataError } from '../errors.js';
 import type { RowBatch } from './order.js';
@@ -74,24 +74,35 @@ export async function runStatement(
   const { table, kind } = group;
   const { columns, where, returning } = rows[0]!.shape;
   const cells = rows.map(resolveCells);
-  if (lock && canLock) await lockRows(transaction, table, lock);
+  if (lock && canLock) await transaction.execute(selectKeys(table, lock).forUpdate());
   if (kind === 'insert')
     return takeReturned(rows, await transaction.insertRows({ table, columns, rows: cells, returning }));
-  if (kind === 'delete') return checkMatched(statement, await transaction.deleteRows({ table, where, rows: cells }));
+  if (kind === 'delete') {
+    const deleted = await transaction.deleteRows({ table, where, rows: cells });
+    if (deleted < rows.length && (await areGone(transaction, statement, canLock))) return;
+    return checkMatched(statement, deleted);
+  }
   const { matched, returned } = await transaction.updateRows({ table, set: columns, where, rows: cells, returning });
   checkMatched(statement, matched);
   takeReturned(rows, returned);
 }
 
+/** A row that someone else has deleted is as deleted as was asked, unless it was to be checked. */
+async function areGone(transaction: OpenTransaction, { group, rows }: Statement, canLock: boolean): Promise<boolean> {
+  const { shape, keyLength } = rows[0]!;
+  if (shape.where.length === keyLength) return true;
+  if (rows.some(({ write }) => write.guards?.some(({ mayBeGone }) => !mayBeGone))) return false;
+  // A locking read sees the rows as they are now, and not as the transaction's snapshot has them.
+  const left = selectKeys(group.table, rows);
+  return (await transaction.execute(canLock ? left.forUpdate() : left)).rows.length === 0;
+}
+
 function checkMatched({ group: { kind, table }, rows }: Statement, matched: number): void {
   if (matched === rows.length) return;
-  const { shape, keyLength, write } = rows[0]!;
-  const { name } = write.state.mapper;
+  const { name } = rows[0]!.write.state.mapper;
   const what = `The ${kind} of ${rows.length} row(s) of ${name} in "${table.name}" matched ${matched}`;
   if (matched > rows.length)
     throw new StaleDataError(`${what}, and is rolled back. Give ${name} a primaryKey that is unique.`);
-  // A row that someone else has deleted is as deleted as was asked, unless it was to be checked.
-  if (kind === 'delete' && shape.where.length === keyLength) return;
   throw new StaleDataError(
     `${what}. Another transaction has changed or deleted them: roll back, load them again and retry.`,
   );
@@ -122,19 +133,16 @@ export function valueOf({ value, column, write }: Awaited): unknown {
   );
 }
 
-async function lockRows(transaction: OpenTransaction, table: Table, rows: readonly Row[]): Promise<void> {
+function selectKeys(table: Table, rows: readonly Row[]): Select {
   const { shape, keyLength } = rows[0]!;
   const key: Column[] = shape.where.slice(0, keyLength);
   const keys = rows.map((row) =>
     resolveCells(row).slice(row.shape.columns.length, row.shape.columns.length + keyLength),
   );
-  await transaction.execute(
-    select(key)
-      .from(table)
-      .where(keyIn(key, keys))
-      .orderBy(...key)
-      .forUpdate(),
-  );
+  return select(key)
+    .from(table)
+    .where(keyIn(key, keys))
+    .orderBy(...key) as Select;
 }
 
 /** The condition that the columns hold one of these keys. */

@@ -46,6 +46,13 @@ export class Assignment {
   }
 }
 
+/** An attribute whose stored value a row must still hold. */
+export interface Guard {
+  readonly attribute: ColumnAttribute;
+  /** Whether a delete is content with a row that no longer exists. */
+  readonly mayBeGone: boolean;
+}
+
 /** What one flush does to one object. The object itself is not touched until the statements run. */
 export class Write {
   readonly state: ObjectState;
@@ -56,9 +63,11 @@ export class Write {
   /** Values that the database itself will have put in the row before it is written. */
   followed: Map<ColumnAttribute, unknown> | undefined = undefined;
   /** Attributes whose stored values the row must still hold. */
-  guards: ColumnAttribute[] | undefined = undefined;
+  guards: Guard[] | undefined = undefined;
   /** Of an update, the attributes to write. */
   changed: readonly ColumnAttribute[] = NONE;
+  /** Attributes that get a new value in the row, which the object is not to hold. */
+  unkept: readonly ColumnAttribute[] = NONE;
   readonly #writes: Writes;
 
   constructor(state: ObjectState, kind: WriteKind, writes: Writes, layout = layoutOf(state.mapper)) {
@@ -71,7 +80,14 @@ export class Write {
   assign(attribute: ColumnAttribute, value: unknown): unknown {
     const isExpression = typeof value === 'object' && !(value instanceof Awaited) && isNodeLike(value);
     if (isExpression) value = new Awaited(this, this.layout.origin(attribute), value, true);
-    return (this.#ensure(attribute).value = value);
+    this.#ensure(attribute).value = value;
+    return value;
+  }
+
+  guard(guard: Guard): void {
+    const others = this.guards?.filter(({ attribute }) => attribute !== guard.attribute) ?? [];
+    const isLaxer = guard.mayBeGone && others.length < (this.guards?.length ?? 0);
+    if (!isLaxer) this.guards = [...others, guard];
   }
 
   refer(attribute: ColumnAttribute, parent: ObjectState, source: ColumnAttribute): void {
@@ -95,8 +111,12 @@ export class Write {
   }
 
   #ensure(attribute: ColumnAttribute): Assignment {
-    let assignment = (this.assignments ??= new Assignment(attribute));
-    while (assignment.attribute !== attribute) assignment = assignment.next ??= new Assignment(attribute);
+    this.assignments ??= new Assignment(attribute);
+    let assignment = this.assignments;
+    while (assignment.attribute !== attribute) {
+      assignment.next ??= new Assignment(attribute);
+      assignment = assignment.next;
+    }
     return assignment;
   }
 
@@ -132,7 +152,8 @@ export class Write {
     // Objects tend to change alike, and then share one list.
     let alike = count === lastChanged.length;
     for (let index = 0; alike && index < count; index++) alike = found[index] === lastChanged[index];
-    this.changed = alike ? lastChanged : (lastChanged = found.slice(0, count));
+    if (!alike) lastChanged = found.slice(0, count);
+    this.changed = lastChanged;
     return count > 0;
   }
 
@@ -152,6 +173,8 @@ export class Write {
       const written = table.columns.some((mapped) => this.changed.includes(mapped.attribute));
       if (!written || this.changed.includes(attribute)) continue;
       this.#fill(attribute, column, column.onUpdate);
+      // An attribute that was left out of the load, perhaps for its size, stays out.
+      if (!attribute.isLoaded(this.state)) this.unkept = [...this.unkept, attribute];
       this.changed = [...this.changed, attribute];
     }
   }
@@ -185,15 +208,19 @@ export class Write {
     let parent = first.parent!;
     let attribute = first.source!;
     let write = this.#writes.get(parent);
-    for (let next; (next = write?.assignmentOf(attribute)) && next.value === undefined;) {
-      if ((chain ??= []).push([write!, attribute]) > this.#writes.size) {
+    while (write) {
+      const next = write.assignmentOf(attribute);
+      if (!next?.parent || !next.source || next.value !== undefined) break;
+      chain ??= [];
+      chain.push([write, attribute]);
+      if (chain.length > this.#writes.size) {
         throw new AludelError(
           'FLUSH_CYCLE',
           `${first.attribute.label} takes its value from a chain of objects that leads back to it. Give one of them a key.`,
         );
       }
-      parent = next.parent!;
-      attribute = next.source!;
+      parent = next.parent;
+      attribute = next.source;
       write = this.#writes.get(parent);
     }
     const value = write && write.kind !== 'delete' ? write.planned(attribute) : attribute.read(parent);
