@@ -62,7 +62,7 @@ export function planFollowingDeletes(
       const attributes = link.pairs.map((pair) => pair.child);
       const { onDelete, onDeleteColumns } = rules.of(link);
       const isCleared = (attribute: ColumnAttribute): boolean =>
-        onDeleteColumns?.some((column) => link.child.attributeFor(column) === attribute) ?? true;
+        onDeleteColumns?.includes(link.child.columnFor(attribute).key) ?? true;
       if (onDelete === 'set null') link.cleared(child, attributes.filter(isCleared));
       else if (link.parentOf(child) !== null) {
         // Only the database knows what it did to the row.
