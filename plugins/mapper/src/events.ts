@@ -1,5 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import type { Attribute } from './attribute.js';
+import { holdEvent, holdsEvents } from './held-events.js';
 import type { Mapper } from './mapper.js';
 import type { ObjectState } from './state.js';
 import type { MemberOf } from './types.js';
@@ -46,6 +47,10 @@ export function emit(
   state: ObjectState,
   ...args: unknown[]
 ): void {
+  if (holdsEvents()) {
+    holdEvent(() => emit(attribute, event, state, ...args));
+    return;
+  }
   for (const { mapper, listener } of attribute.listeners?.[event] ?? []) {
     if (!state.mapper.isa(mapper)) continue;
     const result = listener(state.object, ...args);

@@ -8,6 +8,7 @@ export { mapperHooks } from './hooks.js';
 export { declareObjectEvents } from './listen.js';
 export { defineMappingRules, mappingRulesOf, type MappingRules, type ModelDeclaration } from './mapping-rules.js';
 export { createState, stateFor } from './instrument.js';
+export { holdingEvents } from './held-events.js';
 export { identify, Mapper, type MappedColumn, type MappedTable, type MapperDefinition } from './mapper.js';
 export type { Mappers } from './plugin.js';
 export { defineMapper } from './registry.js';

@@ -20,8 +20,8 @@ export interface RelationshipOptions {
   readonly collection?: 'array' | 'set' | { readonly keyedBy: string | ((member: never) => unknown) };
   /** It can be loaded and joined along, but not changed, and no flush looks at it. */
   readonly viewOnly?: boolean;
-  /** Deleting the owner loads nothing, and leaves the rows that are not in memory to the database's ON DELETE. */
-  readonly passiveDeletes?: boolean;
+  /** Deleting the owner loads nothing, and leaves the rows that are not in memory to the database's ON DELETE. With 'all', those in memory too. */
+  readonly passiveDeletes?: boolean | 'all';
   /** The name of the loader strategy to use where a query names none. */
   readonly strategy?: string;
 }

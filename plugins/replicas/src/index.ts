@@ -15,7 +15,7 @@ export interface ReplicasOptions {
 const ACQUIRE_TIMEOUT = 2_000;
 
 /**
- * Sends reads to replicas. Writes, locks, transactions and a session's reads after its own write go to the primary.
+ * Sends reads to replicas. Writes, locks, transactions and a session's reads from its first flush or write on go to the primary.
  *
  * @example
  * createDatabase({ presets: [orm()], plugins: [postgres({ url }), replicas({ urls: [replicaUrl] })] });
@@ -39,7 +39,14 @@ export function replicas(options: ReplicasOptions): Plugin {
         const given = typeof entry === 'object' && entry !== null ? entry : { url: entry };
         return engine.openPool({ ...given, pool: { acquireTimeout: ACQUIRE_TIMEOUT, ...given.pool } });
       });
-      if (pools.length > 0) kernel.hooks.execute.tap('replicas', (next) => createRouter(pools, retryAfter, next));
+      if (pools.length === 0) return;
+      const writers = new WeakSet<object>();
+      kernel.hooks.execute.tap('replicas', (next) => createRouter({ pools, retryAfter, writers }, next));
+      // A flush decides what to delete by what it reads before its first write, so that must not be out of date.
+      kernel.hooks.flush.tap({ name: 'replicas', stage: -Infinity }, (flush) => {
+        const { session } = flush as { readonly session?: object };
+        if (session) writers.add(session);
+      });
     },
   });
 }

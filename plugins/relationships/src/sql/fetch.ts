@@ -12,7 +12,7 @@ export async function fetchRelated(
   unit: UnitOfWork,
   relationship: Relationship,
   parents: readonly ObjectState[],
-  { unfiltered = false }: { readonly unfiltered?: boolean } = {},
+  { unfiltered = false, byRow = false }: { readonly unfiltered?: boolean; readonly byRow?: boolean } = {},
 ): Promise<Map<ObjectState, ObjectState[]>> {
   const standing = beginLoad(unit);
   const load = unfiltered ? beginLoad(unit, { unfiltered }) : standing;
@@ -20,7 +20,7 @@ export async function fetchRelated(
   const mayLeak = unfiltered && reachableFrom(relationship.target).some((mapper) => standing.isFiltered(mapper));
   const read: ParentValues = (index, attribute) => {
     const parent = parents[index]!;
-    const isDoubtful = parent.isStale && !parent.mapper.primaryKey.includes(attribute);
+    const isDoubtful = (byRow || parent.isStale) && !parent.mapper.primaryKey.includes(attribute);
     return isDoubtful ? undefined : known(attribute.storedValue(parent));
   };
   const found = (await (mayLeak ? bareFetcher : defaultFetcher)(relationship).fetch(

@@ -1,0 +1,74 @@
+// The part of a merge that changes objects: all of it happens, or none.
+import { holdingEvents, runValidators, type ColumnAttribute, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { isNodeLike } from '@aludel/plugin-sql/extend';
+import { attachAll, checkWritable } from './membership.js';
+import type { UnitOfWork } from './unit.js';
+
+type Step = () => void;
+
+/**
+ * Copies each source onto its target. Plain columns go first, so that later validators see their new values, and are
+ * put back after a refusal. What reaches other objects is checked as a whole, and only then done.
+ */
+export async function copyAll(unit: UnitOfWork, targets: ReadonlyMap<ObjectState, ObjectState>): Promise<void> {
+  let stage: 'checking' | 'copying' | 'telling' = 'checking';
+  const undo: Step[] = [];
+  try {
+    holdingEvents(() => {
+      const steps = plan(unit, targets, undo);
+      stage = 'copying';
+      for (const step of steps) step();
+      stage = 'telling';
+    });
+  } catch (error) {
+    if (stage === 'checking') for (const step of undo.toReversed()) step();
+    // Only a plugin's own attribute or hook can throw here, and what it leaves half done must not be committed.
+    else if (stage === 'copying') await unit.transaction.fail(error);
+    throw error;
+  }
+}
+
+function plan(unit: UnitOfWork, targets: ReadonlyMap<ObjectState, ObjectState>, undo: Step[]): Step[] {
+  const steps: Step[] = [];
+  for (const [source, target] of targets) {
+    if (target.status === 'transient') checkWritable(target);
+    for (const attribute of source.mapper.columns) {
+      if (!attribute.isLoaded(source) || !attribute.stored) continue;
+      if (target.status === 'transient') attribute.merge(source, target);
+      else if (attribute.observers.length > 0) steps.push(planAssignment(attribute, source, target));
+      else {
+        undo.push(capture(attribute, target));
+        attribute.merge(source, target);
+      }
+    }
+  }
+  steps.push(() => attachAll(unit, [...new Set(targets.values())]));
+  const counterpart = (state: ObjectState): ObjectState => targets.get(state) ?? state;
+  for (const [source, target] of targets) {
+    for (const reach of unit.runtime.cascades.reaches(source.mapper, 'merge')) {
+      const copy = (): void => reach.attribute?.merge(source, target, counterpart);
+      steps.push(reach.planMerge?.(source, target, counterpart) ?? copy);
+    }
+  }
+  return steps;
+}
+
+/** For a column that others follow, such as a foreign key. */
+function planAssignment(attribute: ColumnAttribute, source: ObjectState, target: ObjectState): Step {
+  const given = attribute.peek(source);
+  const { mutable } = attribute.type;
+  const isPlain = !isNodeLike(given);
+  const copy = mutable && isPlain && given !== null ? mutable.restore(mutable.snapshot(given)) : given;
+  const value = isPlain ? runValidators(attribute, target, copy) : copy;
+  attribute.check(value);
+  return () => attribute.assign(target, value);
+}
+
+function capture(attribute: ColumnAttribute, state: ObjectState): Step {
+  const value = attribute.peek(state);
+  const wasChanged = state.changes?.has(attribute);
+  return () => {
+    attribute.put(state, value);
+    if (!wasChanged) state.changes?.delete(attribute);
+  };
+}
