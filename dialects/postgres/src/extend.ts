@@ -34,6 +34,7 @@ export const postgresParts: Omit<Dialect, 'options' | 'driver'> = Object.freeze(
   batch,
   ddl,
   introspector,
+  objects: async () => (await import('./objects/kinds.js')).kinds,
 });
 
 /** `diagnose` reads the fields of the server's error: `code`, `severity`, `constraint`, `table` and `column`. */

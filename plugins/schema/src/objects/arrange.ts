@@ -156,7 +156,7 @@ function finished(plan: readonly PlannedChange[], { kindOf, sqlOf }: Arranging):
     const others = later.filter((one) => !isObjectChange(one) || one.object.name !== change.object.name);
     const options = kind.adapt(change, {
       namesMissing: created.some((name) => mentionsOf(change.object).all.has(name.toLowerCase())),
-      usedLater: (text) => textsOf(others, sqlOf).some((one) => one.includes(text.replaceAll("'", "''"))),
+      usedLater: (text) => textsOf(others, sqlOf).some((one) => one.includes(text)),
     });
     return { ...change, object: { ...change.object, options } };
   });

@@ -59,8 +59,8 @@ export type OptionRule = `${'string' | 'strings' | 'boolean' | 'number' | 'objec
 export interface PlanPosition {
   /** The object names a table or another object that is created after it. */
   readonly namesMissing: boolean;
-  /** Whether a later change has this text as a value or in its SQL. */
-  usedLater(text: string): boolean;
+  /** Whether a later change has this text in its SQL. */
+  readonly usedLater: (text: string) => boolean;
 }
 
 /**

@@ -1,0 +1,106 @@
+import type { Described, ViewOptions } from '@aludel/plugin-schema';
+import type { ObjectContext, ObjectDescription, ObjectKind, SchemaConnection } from '@aludel/plugin-schema/extend';
+import { sql } from '@aludel/plugin-sql';
+import { clauses } from '@aludel/plugin-sql/extend';
+import { rowsOf, schemaOrOwn, withEmoji } from './catalog.js';
+
+type Options = Described<ViewOptions>;
+
+const NAME = '`(?:[^`]|``)*`';
+const STRING_OR_PATH = new RegExp(String.raw`'(?:[^'\\]|\\.)*'|(${NAME})\.(${NAME})(\.${NAME}|\()?|${NAME}`, 'gs');
+const quoted = (name: string = ''): string => `\`${name.replaceAll('`', '``')}\``;
+
+/** The catalog names the database everywhere, and a copy in another must not read from this one. */
+function unqualified(definition: string, database: string | undefined, tables: ReadonlySet<string>): string {
+  return definition.replace(STRING_OR_PATH, (whole, first?: string, second: string = '', rest: string = '') =>
+    first === quoted(database) && (rest !== '' || tables.has(second)) ? second + rest : whole,
+  );
+}
+
+/**
+ * A query as the server understands it, or undefined if it does not. The optimizer's trace has that from before any
+ * row was looked at, and nothing is written to get it.
+ */
+async function understood(connection: SchemaConnection, query: string): Promise<string | undefined> {
+  // The trace cannot hold emoji.
+  const text = query.replace(/[\u{10000}-\u{10ffff}]/gu, (letter) => `<${letter.codePointAt(0)}>`).replace(/;\s*$/, '');
+  const [before] = await rowsOf(connection, sql`select @@optimizer_trace as setting`);
+  await connection.query(sql`set optimizer_trace = 'enabled=on'`);
+  try {
+    await connection.query(sql`explain select * from (${sql.raw(text)}) q`);
+    const [row] = await rowsOf(connection, sql`select trace from information_schema.optimizer_trace`);
+    const queries = row?.trace?.match(/"expanded_query": .*/g)?.join('\n');
+    return queries?.includes('"Error: ') ? undefined : queries;
+  } catch (error) {
+    if (/^(42|22|23)/.test(String(((error as Error).cause as { sqlState?: string })?.sqlState))) return undefined;
+    throw error;
+  } finally {
+    await connection.query(sql`set optimizer_trace = ${before?.setting}`);
+  }
+}
+
+const settingOf = (pattern: RegExp, usual: string, { attributes = '' }: Options): string =>
+  pattern.exec(attributes)?.[1]?.toUpperCase() ?? usual;
+
+function define(
+  verb: string,
+  { schema, name, options }: ObjectDescription<Options>,
+  { quote }: ObjectContext,
+): string[] {
+  const check = options.check && `\nWITH ${options.check.toUpperCase()} CHECK OPTION`;
+  return [
+    clauses(verb, options.attributes, `VIEW ${quote(schema, name)} AS ${options.as.replace(/;\s*$/, '')}`, check),
+  ];
+}
+
+export const view: ObjectKind<Options> = {
+  name: 'view',
+  declarer: { name: 'view' },
+  options: { as: 'string', check: 'string?', attributes: 'string?' },
+  stage: 'afterTables',
+  relation: 'virtual',
+  bound: true,
+  async read(connection, schema) {
+    const rows = await rowsOf(
+      connection,
+      sql`select v.*, database() as own from information_schema.views v
+        where table_schema = ${schemaOrOwn(schema)} order by table_name`,
+    );
+    if (rows.length === 0) return [];
+    const all = await rowsOf(
+      connection,
+      sql`select table_name from information_schema.tables where table_schema = database()`,
+    );
+    const tables = new Set(all.map((row) => quoted(row.table_name)));
+    const views = [];
+    for (const { table_name: name = '', view_definition: text = '', algorithm = 'UNDEFINED', ...row } of rows) {
+      const attributes = clauses(
+        algorithm !== 'UNDEFINED' && `ALGORITHM=${algorithm}`,
+        row.security_type === 'INVOKER' && 'SQL SECURITY INVOKER',
+      );
+      const as = await withEmoji(connection, { word: 'view', schema, name }, unqualified(text, row.own, tables));
+      const check = (['local', 'cascaded'] as const).find((word) => word === row.check_option?.toLowerCase());
+      views.push({ name, options: { as, check, attributes: attributes || undefined } });
+    }
+    return views;
+  },
+  async same({ options: found }, { options: declared }, context) {
+    const differs = (pattern: RegExp, usual: string): boolean =>
+      settingOf(pattern, usual, found) !== settingOf(pattern, usual, declared);
+    if (found.check !== declared.check || differs(/security\s+(\w+)/i, 'DEFINER')) return false;
+    if (differs(/algorithm\s*=\s*(\w+)/i, 'UNDEFINED')) {
+      // Only MariaDB's catalog tells the algorithm.
+      const [server] = await rowsOf(context, sql`select version() as version`);
+      if (/mariadb/i.test(server?.version ?? '')) return false;
+    }
+    if (found.as === declared.as) return true;
+    const wanted = await understood(context, declared.as);
+    return wanted !== undefined && wanted === (await understood(context, found.as));
+  },
+  create: (object, context) => define('CREATE', object, context),
+  alter: (_, to, context) => define('CREATE OR REPLACE', to, context),
+  drop: ({ schema, name }, { quote }) => [`DROP VIEW ${quote(schema, name)}`],
+  // A view stands in the way of no change, so it stays until it is replaced.
+  suspend: () => [],
+  resume: (object, context) => define('CREATE OR REPLACE', object, context),
+};

@@ -1,0 +1,28 @@
+// Loaded when a schema object is first needed. Nothing in this folder imports the rest of the package, so that it
+// stays one chunk of its own.
+import type { ObjectKind } from '@aludel/plugin-schema/extend';
+import { enumType } from './enums.js';
+import { partition } from './partitions.js';
+import { policy, rowSecurity } from './policies.js';
+import { aggregate, procedure, storedFunction } from './routines.js';
+import { rule, trigger } from './triggers.js';
+import { collation, compositeType, domain, extension } from './types.js';
+import { materializedView, view } from './views.js';
+
+export const kinds = [
+  extension,
+  collation,
+  enumType,
+  domain,
+  compositeType,
+  storedFunction,
+  procedure,
+  aggregate,
+  partition,
+  view,
+  materializedView,
+  trigger,
+  rule,
+  policy,
+  rowSecurity,
+] as ObjectKind[];
