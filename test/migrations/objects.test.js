@@ -122,7 +122,7 @@ testEachDialect(
     const later = await to({ tables: [people({ age: a.bigint(), name: varchar(30) }), ages, notes] });
     await later.db.schema.createAll();
     t.deepEqual(await values(db, 'select age from oldest'), ['20']);
-    t.false(later.changes.some((line) => / ages$/.test(line)));
+    t.false(later.changes.some((line) => line.endsWith(' ages')));
   },
   only,
 );

@@ -30,7 +30,10 @@ async function understood(connection: SchemaConnection, query: string): Promise<
     await connection.query(sql`explain select * from (${sql.raw(text)}) q`);
     const [row] = await rowsOf(connection, sql`select trace from information_schema.optimizer_trace`);
     const queries = row?.trace?.match(/"expanded_query": .*/g)?.join('\n');
-    return queries?.includes('"Error: ') ? undefined : queries;
+    if (!queries?.includes('"Error: ')) return queries;
+    // MariaDB met emoji in a view underneath. Note 1003 has the query as it was optimized.
+    await connection.query(sql`explain extended select * from (${sql.raw(text)}) q`);
+    return queries + (await rowsOf(connection, sql`show warnings`)).find(({ code }) => code === '1003')?.message;
   } catch (error) {
     if (/^(42|22|23)/.test(String(((error as Error).cause as { sqlState?: string })?.sqlState))) return undefined;
     throw error;
