@@ -34,6 +34,7 @@ export function mysql(options: MysqlOptions): Plugin {
     batch,
     ddl,
     introspector,
+    objects: async () => (await import('./objects/kinds.js')).kinds,
     apply({ hooks }) {
       hooks.compile.tap('dialect-mysql', (compilation) => {
         joinRowSetsFirst(compilation);

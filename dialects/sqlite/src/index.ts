@@ -29,6 +29,7 @@ export function sqlite(options: SqliteOptions): Plugin {
     renderer,
     codecs,
     batch,
+    objects: async () => (await import('./objects/kinds.js')).kinds,
     ddl: sqliteDdl(() => sqlite({ url: ':memory:' })),
     // Read when a database is created, which is when its path is resolved.
     get introspector() {
