@@ -30,5 +30,6 @@ export function mssql(options: MssqlOptions): Plugin {
     batch,
     ddl,
     introspector,
+    objects: async () => (await import('./objects/kinds.js')).kinds,
   });
 }

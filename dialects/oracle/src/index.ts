@@ -37,6 +37,7 @@ export function oracle(options: OracleOptions): Plugin {
     codecs,
     batch,
     introspector,
+    objects: async () => (await import('./objects/kinds.js')).kindsFor(names),
     ddl: createDdl(names, introspector),
   });
 }
