@@ -1,5 +1,5 @@
 import { sqlite } from '@aludel/dialect-sqlite';
-import { createDatabase, integer, mapper, orm, table, varchar } from '@aludel/preset-orm';
+import { createDatabase, integer, mapper, orm, stateOf, table, varchar } from '@aludel/preset-orm';
 import test from 'ava';
 import { testEachDialect } from '../support/dialects.js';
 
@@ -108,4 +108,15 @@ testEachDialect('a plain class need not declare its discriminator as a field', a
     found.map(({ constructor }) => constructor),
     [Figure, Dot],
   );
+});
+
+test('an object of an abstract plain class keeps its fields, and is refused each time', (t) => {
+  const tools = table('tools', { id: integer().primaryKey(), kind: varchar(10), size: integer() });
+  class Tool {
+    size = 3;
+  }
+  mapper(Tool, tools, {}, { discriminator: 'kind', abstract: true });
+  const tool = new Tool();
+  for (let round = 0; round < 2; round++) t.throws(() => stateOf(tool), { code: 'ABSTRACT_CLASS' });
+  t.deepEqual({ ...tool }, { size: 3 });
 });

@@ -77,6 +77,14 @@ test('a subquery keeps its alias of the target', async (t, c) => {
   t.deepEqual(await crates.where(Crate.c.parts.any(isLatest(), Part.c.id.lt(5))).all(), [1]);
 });
 
+test('a subquery that compares the class with the alias of a path keeps the two apart', async (t, c) => {
+  const part = aliased(Part);
+  const latest = entityQuery(max(Part.c.id)).where(Part.c.crateId.eq(part.c.crateId)).scalar();
+  const path = Crate.c.parts.ofType(part);
+  await underEachLoader(t, c, path.where(part.c.id.eq(latest)), [[2], [5]]);
+  t.throws(() => path.any(Part.c.id.eq(latest)), { code: 'AMBIGUOUS_SUBQUERY' });
+});
+
 test("a condition keeps the query's own alias of the target", async (t, { session }) => {
   const own = aliased(Part);
   const withLater = session

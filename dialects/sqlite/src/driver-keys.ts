@@ -1,5 +1,6 @@
 import type { ExecuteResult } from '@aludel/kernel';
-import { blankArray, Insert, type CompiledStatement } from '@aludel/plugin-sql/extend';
+import { Insert, type CompiledStatement } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import type { Database, Statement } from 'better-sqlite3';
 
 const LEAST_ROWS = 20;

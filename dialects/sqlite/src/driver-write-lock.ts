@@ -1,4 +1,4 @@
-import { keepSpecimens } from '@aludel/plugin-sql/extend';
+import { keepSpecimens } from '@aludel/plugin-sql/internal';
 
 const locks = new Map<string, WriteLock>();
 

@@ -27,11 +27,4 @@ export type {
   PropertiesOf,
 } from './types.js';
 export { perMapper } from './per-mapper.js';
-export {
-  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
-  captureFields,
-  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
-  compileRowReader,
-  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
-  compileStateReader,
-} from './internal.js';
+export { captureFields, compileRowReader, compileStateReader } from './deprecated.js';

@@ -1,6 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import type { Attribute } from './attribute.js';
-import { blankObject } from './blank-objects.js';
+import { blankObject, defineValue } from './blank-objects.js';
 import { findMapper } from './classes.js';
 import { ColumnAttribute } from './column-attribute.js';
 import type { Mapper } from './mapper.js';
@@ -67,9 +67,21 @@ function adopt(mapper: Mapper, object: object): ObjectState {
   const state = new ObjectState(mapper, Object.create(null) as Record<string, unknown>, object);
   // Fields go behind their accessors first, since an initialiser's value makes the attribute an own property.
   const fields = takeFields(state);
-  mapper.initialise?.(state);
+  try {
+    mapper.initialise?.(state);
+  } catch (error) {
+    giveBack(state, fields);
+    throw error;
+  }
   assignFields(state, fields);
   return state;
+}
+
+/** Leaves an object that was refused with its fields and no state, so that it is refused the next time too. */
+function giveBack({ object, mapper }: ObjectState, fields: readonly [Attribute, unknown][]): void {
+  for (const { key } of mapper.columns) Reflect.deleteProperty(object, key);
+  for (const [{ key }, value] of fields) defineValue(object, key, value);
+  ObjectState.forget(object);
 }
 
 /**

@@ -94,6 +94,11 @@ export class ObjectState {
     return state;
   }
 
+  /** @internal Takes back the adoption of a plain object. */
+  static forget(object: object): void {
+    adoptedStates.delete(object);
+  }
+
   /** Whether the object has no row yet. */
   get isNew(): boolean {
     return this.status === 'transient' || this.status === 'pending';

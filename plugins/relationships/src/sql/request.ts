@@ -2,9 +2,10 @@
 import { AludelError } from '@aludel/kernel';
 import type { Attribute, ObjectState } from '@aludel/plugin-mapper/extend';
 import { entityOf, selfContained, type Load, type Loaded, type LoadRequest } from '@aludel/plugin-query/extend';
-import type { Source } from '@aludel/plugin-sql/extend';
+import type { Expression, Source } from '@aludel/plugin-sql/extend';
 import { Relationship } from '../relationship.js';
 import { Route } from './route.js';
+import { subqueryUses } from './sides.js';
 
 /** Whether an attribute is a relationship that loaders can fill. Give it as `covers` to let an option take `'*'`. */
 export function isLoadable(attribute: Attribute): boolean {
@@ -25,19 +26,20 @@ export function relationshipFor({ attribute, strategy }: LoadRequest): Relations
 export function routeFor(request: LoadRequest, { alias = false }: { readonly alias?: boolean } = {}): Route {
   const { plan, target, expressions } = request;
   const relationship = relationshipFor(request);
-  const where = expressions.where && selfContained(expressions.where, endsOf(relationship, request));
+  const where = expressions.where && selfContained(expressions.where, endsOf(relationship, request, expressions.where));
   return new Route(relationship, { owner: plan.entity, target, alias, where }).checkSelfContained();
 }
 
 /** All the sources that a request's condition may use for the relationship's own rows. */
-function endsOf({ mapper, target, join }: Relationship, request: LoadRequest): Source[] {
-  const entities = [
-    entityOf(mapper),
-    entityOf(target),
-    request.plan.entity,
-    ...(request.target ? [request.target] : []),
+function endsOf({ mapper, target, join }: Relationship, request: LoadRequest, where: Expression): Source[] {
+  const named = request.target ?? entityOf(target);
+  const byClass = named.isAlias && subqueryUses(where, named.source) ? [] : [entityOf(target), entityOf(named.mapper)];
+  const classes = [entityOf(mapper), entityOf(request.plan.entity.mapper), ...byClass];
+  const sources = [
+    named.source,
+    request.plan.entity.source,
+    ...classes.flatMap((one) => [one.source, one.mapper.source]),
   ];
-  const sources = entities.flatMap((entity) => [entity.source, entity.mapper.source]);
   return join.through ? [...sources, join.through.source] : sources;
 }
 

@@ -24,6 +24,7 @@ import {
   onSide,
   outerColumns,
   sideOf,
+  subqueryUses,
   termsOf,
   type Term,
 } from './sides.js';
@@ -187,12 +188,26 @@ export class Route {
     });
   }
 
+  /** The target's class stands for its alias, unless a subquery uses the alias too, and so compares two rows. */
+  #setsClassApart(node: Node): boolean {
+    const { isAlias, source, mapper } = this.#named;
+    if (!isAlias || !subqueryUses(node, source)) return false;
+    const isOfTargetClass = (column: Column): boolean =>
+      isWithin(mapper.source, column) && !isWithin(this.relationship.mapper.source, column);
+    if (!outerColumns(node).some(isOfTargetClass)) return true;
+    throw new AludelError(
+      'AMBIGUOUS_SUBQUERY',
+      `A condition on ${this.relationship.label} uses both ${mapper.name} and its alias for the target. Use the alias alone.`,
+    );
+  }
+
   /** Moves what the user wrote onto this route. A column that both ends have is the target's, unless it has an alias. */
   #adapt<N extends Node>(node: N): N {
     const { mapper, join } = this.relationship;
     const [named, owner] = [this.#named, this.#owner];
     const usesAlias = named.isAlias && outerColumns(node).some((column) => isWithin(named.source, column));
     const ownerMapper = owner?.mapper ?? mapper;
+    const classIsApart = this.#setsClassApart(node);
     return adapt(node, (column) => {
       const attribute = (column.tag as Partial<ColumnTag> | undefined)?.attribute;
       const onTarget = (): Expression | undefined =>
@@ -206,6 +221,7 @@ export class Route {
       // Any other alias stands for rows of its own, even if it is of the target's class.
       if (stepOf(column)?.entity.isAlias) return undefined;
       const isOwners = isWithin(ownerMapper.source, column);
+      if (classIsApart && !isOwners) return undefined;
       const writtenOn = mapperOfColumn(column);
       const meantForOwner = isOwners && (usesAlias || (writtenOn === ownerMapper && !named.mapper.isa(ownerMapper)));
       return (meantForOwner ? undefined : onTarget()) ?? (isOwners ? onSide('owner', column) : undefined);

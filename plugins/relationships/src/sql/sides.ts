@@ -56,6 +56,19 @@ export function outerColumns(root: Node): Column[] {
   return found;
 }
 
+/** Whether a subquery in the node uses a column of the source. */
+export function subqueryUses(root: Node, source: Source): boolean {
+  let uses = false;
+  walk(root, (node) => {
+    if (node.definition.category !== 'query') return !(node instanceof Column);
+    walk(node, (inner) => {
+      if (inner instanceof Column && isWithin(source, inner)) uses = true;
+    });
+    return false;
+  });
+  return uses;
+}
+
 /** The conditions that AND joins. */
 export function termsOf(condition: Expression): readonly Term[] {
   const { kind, operator, terms } = condition as Expression & { operator?: string; terms?: Term[] };
