@@ -1,5 +1,5 @@
 import type { ExecuteResult } from '@aludel/kernel';
-import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import type { Connection, FieldDef } from 'pg';
 import { parserOf, toWire, type Parser } from './driver-values.js';
 import { TOO_LARGE } from './errors.js';

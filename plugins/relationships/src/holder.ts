@@ -2,7 +2,7 @@ import { AludelError, type Flush } from '@aludel/kernel';
 import type { History } from '@aludel/plugin-mapper';
 import { emit, perMapper, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
-import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { ArrayView } from './collection/array-view.js';
 import { planAssignment } from './collection/assign.js';
 import { Collection } from './collection/collection.js';

@@ -1,12 +1,5 @@
 // For authors of plugins and dialects. The classes are here as values, for `instanceof`.
-export {
-  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
-  blankArray,
-  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
-  keepSpecimens,
-  /** @deprecated It was never meant for plugins, and is kept only for those that use it. */
-  UNUSED,
-} from './internal.js';
+export { blankArray, keepSpecimens, UNUSED } from './deprecated.js';
 export type {} from './plugin.js';
 
 export {

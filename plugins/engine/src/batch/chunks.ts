@@ -1,4 +1,5 @@
-import { assertValue, blankArray, isNodeLike, storedValue, type Column, type Table } from '@aludel/plugin-sql/extend';
+import { assertValue, isNodeLike, storedValue, type Column, type Table } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import { AludelError } from '@aludel/kernel';
 import type { Runtime } from '../runner.js';
 

@@ -1,6 +1,7 @@
 import type { ExecuteResult } from '@aludel/kernel';
 import { insert, select } from '@aludel/plugin-sql';
-import { blankArray, type Column, type CompiledStatement, type Insert } from '@aludel/plugin-sql/extend';
+import type { Column, CompiledStatement, Insert } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import type { InsertRows } from '../contract.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
 import { inOrderOfRows } from './pair-keys.js';

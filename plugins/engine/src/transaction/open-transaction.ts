@@ -1,5 +1,6 @@
 import { AludelError, type ExecuteRequest, type ExecuteResult } from '@aludel/kernel';
-import { keepSpecimens, UNUSED, type CompiledStatement } from '@aludel/plugin-sql/extend';
+import type { CompiledStatement } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { deleteRows } from '../batch/delete-rows.js';
 import { insertRows } from '../batch/insert-rows.js';
 import { updateRows } from '../batch/update-rows.js';

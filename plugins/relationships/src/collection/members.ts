@@ -1,5 +1,5 @@
 import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
-import { blankArray } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 
 /** Up to this many, searching the array beats keeping a Set. */
 const SMALL = 32;

@@ -1,7 +1,7 @@
 // What the database does by itself when a parent's row goes or changes its key, and how the objects follow.
 import type { Flush } from '@aludel/kernel';
 import type { ColumnAttribute, ObjectState } from '@aludel/plugin-mapper/extend';
-import { groupByMapper } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 import type { Capabilities, Column, ForeignKey, Table } from '@aludel/plugin-sql/extend';
 import type { Link } from '../link/link.js';
 import { linksOf } from '../link/registry.js';

@@ -1,6 +1,6 @@
 import type { Flush } from '@aludel/kernel';
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
-import { keepSpecimens } from '@aludel/plugin-sql/extend';
+import { keepSpecimens } from '@aludel/plugin-sql/internal';
 import type { MemberChange } from '../collection/collection.js';
 import { holdersOf, type Holder } from '../holder.js';
 import type { Link } from '../link/link.js';

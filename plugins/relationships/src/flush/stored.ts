@@ -2,7 +2,8 @@
 import type { Flush } from '@aludel/kernel';
 import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
 import { entityOf } from '@aludel/plugin-query/extend';
-import { groupByMapper, keyIn } from '@aludel/plugin-session/extend';
+import { keyIn } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 import { select } from '@aludel/plugin-sql';
 import type { Column } from '@aludel/plugin-sql/extend';
 import type { Link } from '../link/link.js';

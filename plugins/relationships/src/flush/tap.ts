@@ -1,6 +1,6 @@
 import type { Flush } from '@aludel/kernel';
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
-import { groupByMapper } from '@aludel/plugin-session/extend';
+import { groupByMapper } from '@aludel/plugin-session/internal';
 import { holdersOf, type Holder } from '../holder.js';
 import type { Link } from '../link/link.js';
 import { linksOf } from '../link/registry.js';

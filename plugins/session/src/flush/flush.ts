@@ -1,7 +1,8 @@
 import { AludelError, suggest, type Flush } from '@aludel/kernel';
 import type { OpenTransaction } from '@aludel/plugin-engine/extend';
 import type { ColumnAttribute, Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
-import { keepSpecimens, UNUSED, type Table } from '@aludel/plugin-sql/extend';
+import type { Table } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { checkWritable } from '../membership.js';
 import { reload } from '../reload.js';
 import type { Session } from '../session.js';

@@ -1,7 +1,8 @@
 // Turns the writes of objects into rows of tables.
 import { AludelError } from '@aludel/kernel';
 import type { ColumnAttribute, MappedTable } from '@aludel/plugin-mapper/extend';
-import { blankArray, keepSpecimens, UNUSED, type Column, type Table } from '@aludel/plugin-sql/extend';
+import type { Column, Table } from '@aludel/plugin-sql/extend';
+import { blankArray, keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { Awaited, type Write, type WriteKind } from './write.js';
 
 type Part = 'columns' | 'where' | 'returning';

@@ -1,6 +1,6 @@
 // What a flush does to the objects in memory.
 import type { ColumnAttribute, ObjectState } from '@aludel/plugin-mapper/extend';
-import { blankArray } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import { markDeleted, register, rekey } from '../membership.js';
 import { mayRevert, restoreChanges } from '../revert.js';
 import type { UnitOfWork } from '../unit.js';

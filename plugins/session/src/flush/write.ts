@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import type { ColumnAttribute, ObjectState } from '@aludel/plugin-mapper/extend';
-import { assertValue, isNodeLike, keepSpecimens, UNUSED, type Column } from '@aludel/plugin-sql/extend';
+import { assertValue, isNodeLike, type Column } from '@aludel/plugin-sql/extend';
+import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { layoutOf, type Layout } from './layout.js';
 import type { Writes } from './writes.js';
 

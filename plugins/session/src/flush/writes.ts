@@ -1,5 +1,5 @@
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
-import { blankArray } from '@aludel/plugin-sql/extend';
+import { blankArray } from '@aludel/plugin-sql/internal';
 import type { StateSet } from '../state-set.js';
 import type { Write, WriteKind } from './write.js';
 
