@@ -4,6 +4,7 @@ import {
   constraintName,
   ddlNode,
   nodeOf,
+  type ColumnDescription,
   type EditContext,
   type SchemaChange,
   type TableName,
@@ -11,45 +12,68 @@ import {
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
+import { columnOptionsOf } from './ddl-options.js';
 import { standardStrings, type ColumnRow } from './introspect-columns.js';
-import { inSchema, introspector, isMariaDb, read } from './introspect.js';
+import { toColumn } from './introspect-details.js';
+import { trueDefault } from './introspect-restore.js';
+import { identifier, inSchema, isMariaDb, read } from './introspect.js';
 
 export async function alterColumn(change: SchemaChange<'alterColumn'>, context: EditContext): Promise<void> {
-  const differs = columnDifferences(change, context.sqlOf);
-  if (!Object.values(differs).includes(true)) return;
   const { table, from, to } = change;
+  const { sqlOf } = context;
+  const differs = columnDifferences(change, sqlOf);
+  const definitionOf = (column: ColumnDescription): string => sqlOf(ddlNode('columnDefinition', { table, column }));
+  if (definitionOf(from) === definitionOf(to)) return;
   const row = context.offline ? undefined : await readColumn(table, to.name, context);
-  if (!row) return context.execute(ddlNode('alterColumn', change));
-  const type = differs.type || to.type.name === 'json' ? withOwnCollation(from.type, to.type, row) : storedType(row);
-  return modify({ ...change, to: { ...to, type } }, row, await columnChecks(table, to.name, context), context);
+  const found = row && (await describeColumn(table, row, context));
+  if (!row || !found) return context.execute(ddlNode('alterColumn', change));
+  const [before, after] = [from, to].map(columnOptionsOf);
+  const unmentioned = Object.entries(columnOptionsOf(found)).filter(([name]) => !(name in before!));
+  const column: ColumnDescription = {
+    ...to,
+    type: differs.type || to.type.name === 'json' ? withOwnCollation(from.type, to.type, row) : storedType(row),
+    default: found.exactDefault && !differs.default && !differs.type && to.default ? found.default : to.default,
+    computation: from.computation ? to.computation : found.computation,
+    comment: from.comment === undefined ? (to.comment ?? found.comment) : to.comment,
+    dialects: { mysql: { ...Object.fromEntries(unmentioned), ...after } },
+  };
+  return modify(table, column, await columnChecks(table, to.name, context), context);
+}
+
+/** Changes a column's type and nothing else. */
+export async function retype(
+  table: TableName,
+  row: ColumnRow,
+  type: TypeDescription,
+  context: EditContext,
+): Promise<void> {
+  const column = await describeColumn(table, row, context);
+  return modify(table, { ...column, type }, await columnChecks(table, column.name, context), context);
 }
 
 /** MariaDB drops a check that was written inside a column only with that column's definition. */
 export async function dropCheck(change: SchemaChange<'dropConstraint'>, context: EditContext): Promise<void> {
   const { table } = change;
   const name = constraintName(table, change.constraint);
-  if (context.offline || (await columnChecks(table, name, context)).length === 0) return context.standard(change);
-  const tables = await introspector.tables(context, table.schema);
-  const from = tables.find((one) => one.name === table.name)?.columns.find((one) => one.name === name);
-  if (!from || from.computed !== undefined) return context.standard(change);
-  const row = (await readColumn(table, name, context))!;
-  return modify({ kind: 'alterColumn', table, from, to: { ...from, type: storedType(row) } }, row, [], context);
+  const isInColumn = !context.offline && (await columnChecks(table, name, context)).length > 0;
+  const row = isInColumn && (await readColumn(table, name, context));
+  if (!row) return context.standard(change);
+  return modify(table, { ...(await describeColumn(table, row, context)), type: storedType(row) }, [], context);
 }
 
 function modify(
-  change: SchemaChange<'alterColumn'>,
-  row: ColumnRow,
+  table: TableName,
+  column: ColumnDescription,
   checks: readonly string[],
   { execute, sqlOf }: EditContext,
 ): Promise<void> {
-  const { name } = change.to.type;
-  const kept = clauses(
-    name === 'native' || name === 'timestamp' ? /on update \S+/i.exec(row.extra)?.[0] : undefined,
-    /invisible/i.test(row.extra) && 'INVISIBLE',
-    row.column_comment && `COMMENT ${sqlOf(sql`${row.column_comment}`)}`,
-    ...checks.map((check) => `CHECK (${sqlOf(nodeOf(check))})`),
-  );
-  return execute(sql.raw(clauses(sqlOf(ddlNode('alterColumn', change)), kept)));
+  const kept = checks.map((check) => `CHECK (${sqlOf(nodeOf(check))})`);
+  return execute(sql.raw(clauses(sqlOf(ddlNode('alterColumn', { table, from: column, to: column })), ...kept)));
+}
+
+async function describeColumn(table: TableName, row: ColumnRow, context: EditContext): Promise<ColumnDescription> {
+  const mariaDb = await isMariaDb(context);
+  return toColumn(row, await trueDefault(context, identifier(table), row, mariaDb), mariaDb);
 }
 
 function storedType(row: ColumnRow): TypeDescription {
@@ -62,7 +86,7 @@ function withOwnCollation(from: TypeDescription, to: TypeDescription, row: Colum
   return unmentioned && row.collation_name?.endsWith('_ci') ? { ...to, collation: row.collation_name } : to;
 }
 
-async function readColumn(table: TableName, name: string, context: EditContext): Promise<ColumnRow | undefined> {
+export async function readColumn(table: TableName, name: string, context: EditContext): Promise<ColumnRow | undefined> {
   const [row] = await read<ColumnRow>(
     context,
     sql`select * from information_schema.columns
@@ -78,5 +102,8 @@ async function columnChecks(table: TableName, column: string, context: EditConte
     sql`select check_clause from information_schema.check_constraints where constraint_schema = ${inSchema(table.schema)}
       and table_name = ${table.name} and level = 'Column' and constraint_name = ${column} and check_clause not like 'json_valid(%'`,
   );
-  return rows.map((row) => standardStrings(row.check_clause!));
+  // The definition of a computed column brings its own stand-in for NOT NULL.
+  const isOwn = (check: string): boolean => check === `\`${column.replaceAll('`', '``')}\` is not null`;
+  const computed = rows.length > 0 && (await readColumn(table, column, context))?.generation_expression;
+  return rows.map((row) => standardStrings(row.check_clause!)).filter((check) => !computed || !isOwn(check));
 }

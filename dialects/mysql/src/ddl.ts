@@ -3,6 +3,7 @@ import {
   constraintName,
   ddlNode,
   nodeOf,
+  type ConstraintDescription,
   type DdlDialect,
   type EditContext,
   type ForeignKeyDescription,
@@ -12,31 +13,25 @@ import {
 import { sql } from '@aludel/plugin-sql';
 import { clauses, sqlTypes, verbatim, type RenderRules } from '@aludel/plugin-sql/extend';
 import { asComparison } from './ddl-checks.js';
+import { columnDefinition, indexOptions, ownIndexClause, primaryKeyClause } from './ddl-details.js';
+import { fitColumns, withFittedKeys } from './ddl-fit-keys.js';
 import { alterColumn, dropCheck } from './ddl-modify.js';
+import { checked, partOptionsOf, type MysqlTableOptions } from './ddl-options.js';
 import { columnType, defaultCollation } from './ddl-types.js';
 import { WIDE } from './introspect-restore.js';
 import { inSchema, introspector, read } from './introspect.js';
 
-interface MysqlTableOptions {
-  readonly engine?: string;
-  readonly comment?: string;
-  readonly rowFormat?: 'dynamic' | 'compact' | 'compressed' | 'redundant';
-  /** The first generated key. */
-  readonly autoIncrement?: number;
-}
+export type {} from './ddl-options.js';
 
-declare module '@aludel/plugin-sql' {
-  interface DialectTableOptions {
-    /** Read by MySQL and MariaDB alone. */
-    readonly mysql?: MysqlTableOptions;
-  }
-}
+const ONLINE = 'LOCK = NONE';
 
 const nodes: RenderRules = {
+  columnDefinition,
   columnIdentity: () => 'AUTO_INCREMENT',
   columnType: (node, _, next) => clauses(next(node), defaultCollation(node.column.type)),
   columnDefault(node, _, next) {
     const text = next(node);
+    if (/^\(current_timestamp(\(\d?\))?\)$/i.test(text)) return text.slice(1, -1);
     // The catalog would show a plain constant without its emoji.
     if (text.startsWith("'") && text.search(WIDE) >= 0) return `(CONCAT(${text}))`;
     // MySQL takes a default for these types only as an expression.
@@ -54,10 +49,27 @@ const nodes: RenderRules = {
     if (constraint.type === 'foreignKey' && [constraint.onDelete, constraint.onUpdate].includes('set default')) {
       out.unsupported('SET DEFAULT on a foreign key', 'Use "set null".');
     }
-    if (constraint.type !== 'check') return next(node);
+    if (constraint.type === 'primaryKey' && constraint.name !== undefined && !constraint.derived) {
+      out.unsupported('named primary keys', `Remove the name "${constraint.name}".`);
+    }
+    if (constraint.type === 'primaryKey') return primaryKeyClause(constraint, out) ?? next(node);
+    if (constraint.type !== 'check') {
+      const index = ownIndexClause(constraint, out);
+      return index ? `${index}, ${next(node)}` : next(node);
+    }
     const condition = verbatim(asComparison(out.condition(nodeOf(constraint.condition))), sqlTypes.boolean);
-    return next(node.with({ constraint: { ...constraint, condition } }));
+    return clauses(
+      next(node.with({ constraint: { ...constraint, condition } })),
+      partOptionsOf(constraint).notEnforced && 'NOT ENFORCED',
+    );
   },
+  addConstraint(node, out, next) {
+    const index = ownIndexClause(node.constraint, out);
+    return index ? next(node).replace(`${index}, `, () => `${index}, ADD `) : next(node);
+  },
+  keyStorage: ({ constraint }, out) => indexOptions(constraint as ConstraintDescription, out),
+  commentOnTable: ({ table, to }, out) =>
+    `ALTER TABLE ${out.quote(table.schema, table.name)} COMMENT = ${out.string(to)}`,
   dropConstraint({ table, constraint }, out) {
     const what = { primaryKey: 'PRIMARY KEY', unique: 'INDEX', foreignKey: 'FOREIGN KEY', check: 'CONSTRAINT' }[
       constraint.type
@@ -66,20 +78,26 @@ const nodes: RenderRules = {
     return clauses(`ALTER TABLE ${out.quote(table.schema, table.name)} DROP`, what, name);
   },
   createIndex(node, out, next) {
-    const { using } = node.index;
-    if (using === undefined) return next(node);
+    const { using, concurrently } = node.index;
+    const text = clauses(next(node), indexOptions(node.index, out), concurrently && ONLINE);
+    if (using === undefined) return text;
     if (using !== 'fulltext' && using !== 'spatial') out.unsupported(`the index method "${using}"`, 'Remove "using".');
-    return next(node).replace('CREATE', `CREATE ${using.toUpperCase()}`);
+    return text.replace('CREATE', `CREATE ${using.toUpperCase()}`);
   },
-  dropIndex: ({ table, name }, out) => `DROP INDEX ${out.quote(name)} ON ${out.quote(table.schema, table.name)}`,
+  dropIndex({ table, name, concurrently, exclusion }, out) {
+    if (exclusion) out.unsupported('exclusion constraints', `Remove the step on "${name}".`);
+    const [index, target] = [out.quote(name), out.quote(table.schema, table.name)];
+    return concurrently ? `ALTER TABLE ${target} DROP INDEX ${index}, ${ONLINE}` : `DROP INDEX ${index} ON ${target}`;
+  },
   tableOptions({ table }, out) {
     const options: MysqlTableOptions = table.dialects?.mysql ?? {};
     checkOptionNames(
       options,
-      ['engine', 'comment', 'rowFormat', 'autoIncrement'],
+      ['engine', 'comment', 'rowFormat', 'autoIncrement', 'collation', 'options'],
       `dialects.mysql of table "${table.name}"`,
     );
-    const { engine, comment, rowFormat, autoIncrement } = options;
+    const { engine, rowFormat, autoIncrement, collation } = options;
+    const comment = table.comment ?? options.comment;
     if (
       !/^(dynamic|compact|compressed|redundant)?$/.test(rowFormat ?? '') ||
       !/^\d*$/.test(String(autoIncrement ?? ''))
@@ -90,7 +108,9 @@ const nodes: RenderRules = {
       engine && `ENGINE = ${out.quote(engine)}`,
       rowFormat && `ROW_FORMAT = ${rowFormat.toUpperCase()}`,
       autoIncrement !== undefined && `AUTO_INCREMENT = ${autoIncrement}`,
+      collation && `COLLATE = ${out.quote(collation)}`,
       comment && `COMMENT = ${out.string(comment)}`,
+      options.options && checked(options.options, /^(?:[\w\s=.]|`\w+`|'[^'\\]*'|"[^"\\]*")*$/, 'options'),
     );
   },
 };
@@ -145,16 +165,20 @@ const withoutRestrict = <Action>(action: Action): Action | undefined => (action 
 
 export const ddl: DdlDialect = {
   columnType,
+  details: ['stored computed columns', 'virtual computed columns', 'comments', 'prefix lengths', 'concurrent indexes'],
   nodes,
   async apply(change, context) {
     if (change.kind === 'alterColumn') return alterColumn(change, context);
     if (change.kind === 'dropConstraint' && change.constraint.type === 'foreignKey')
       return dropForeignKey(change, context);
     if (change.kind === 'dropConstraint' && change.constraint.type === 'check') return dropCheck(change, context);
-    return context.standard(await withFullTargets(change, context));
+    if (change.kind === 'addConstraint') await fitColumns(change, context);
+    const fitted = change.kind === 'createTable' ? await withFittedKeys(change, context) : change;
+    return context.standard(await withFullTargets(fitted, context));
   },
   asStored: (table) => ({
     ...table,
+    comment: table.comment ?? (table.dialects?.mysql as MysqlTableOptions | undefined)?.comment,
     foreignKeys: table.foreignKeys.map((key) => ({
       ...key,
       onDelete: withoutRestrict(key.onDelete),

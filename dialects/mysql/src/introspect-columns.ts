@@ -16,6 +16,8 @@ export interface ColumnRow {
   collation_name: string | null;
   column_comment: string;
   extra: string;
+  /** Only MySQL has it. */
+  srs_id?: string | null;
   generation_expression: string | null;
 }
 

@@ -1,5 +1,7 @@
 import {
-  tokenizeSql,
+  groupBy,
+  ownDetails,
+  type CheckDescription,
   type ColumnDescription,
   type ForeignKeyAction,
   type ForeignKeyDescription,
@@ -7,14 +9,15 @@ import {
   type Introspector,
   type SchemaConnection,
   type TableDescription,
+  type TableName,
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { asComparison } from './ddl-checks.js';
 import { restored, trueDefault, WIDE } from './introspect-restore.js';
-import { readType, standardStrings, type ColumnRow } from './introspect-columns.js';
+import { standardStrings, type ColumnRow } from './introspect-columns.js';
+import { tableDetails, toColumn, toIndexes, toPrimaryKey, type Row } from './introspect-details.js';
 
 type Fragment = ReturnType<typeof sql>;
-type Row = Record<string, string | null> & { table_name: string };
 
 export const inSchema = (schema: string | undefined): Fragment =>
   schema === undefined ? sql`database()` : sql`${schema}`;
@@ -36,7 +39,9 @@ export async function isMariaDb(connection: SchemaConnection): Promise<boolean> 
 const listTables = (connection: SchemaConnection, schema: string | undefined): Promise<Row[]> =>
   read(
     connection,
-    sql`select table_name, engine from information_schema.tables
+    sql`select table_name, engine, table_type, table_comment, table_collation, create_options,
+        (select default_collation_name from information_schema.schemata where schema_name = ${inSchema(schema)}) as usual_collation
+      from information_schema.tables
       where table_schema = ${inSchema(schema)} and table_type in ('BASE TABLE', 'SYSTEM VERSIONED') order by table_name`,
   );
 
@@ -66,7 +71,7 @@ export const introspector: Introspector = {
   },
 };
 
-const identifier = ({ schema, name }: { schema?: string | undefined; name: string }) =>
+export const identifier = ({ schema, name }: TableName): ReturnType<typeof sql.identifier> =>
   schema === undefined ? sql.identifier(name) : sql.identifier(schema, name);
 
 async function readTables(connection: SchemaConnection, schema: string | undefined): Promise<TableDescription[]> {
@@ -86,10 +91,15 @@ async function readTables(connection: SchemaConnection, schema: string | undefin
     ? await catalog('check_constraints', 'constraint_schema', 'constraint_name')
     : await read(
         connection,
-        sql`select t.table_name, constraint_name, c.check_clause from information_schema.table_constraints t
+        sql`select t.table_name, constraint_name, c.check_clause, t.enforced from information_schema.table_constraints t
           join information_schema.check_constraints c using (constraint_schema, constraint_name)
           where constraint_schema = ${inSchema(schema)} and t.constraint_type = 'CHECK' order by constraint_name`,
       );
+
+  const byTable = <One extends { table_name: string }>(rows: One[]): Map<string, One[]> =>
+    groupBy(rows, (row) => row.table_name);
+  const [columnsOf, indexesOf, keyPartsOf] = [byTable(columns), byTable(indexParts), byTable(keyParts)];
+  const [referencesOf, checksOf] = [byTable(references), byTable(checks)];
 
   const defaults = new Map<ColumnRow, string | undefined>();
   for (const row of mariaDb ? checks : []) {
@@ -100,47 +110,82 @@ async function readTables(connection: SchemaConnection, schema: string | undefin
       row.check_clause!,
     );
   }
-  for (const row of columns.filter(({ table_name: name }) => tables.some((table) => table.table_name === name))) {
+  for (const row of tables.flatMap((table) => columnsOf.get(table.table_name) ?? [])) {
     defaults.set(row, await trueDefault(connection, identifier({ schema, name: row.table_name }), row, mariaDb));
   }
 
-  return tables.map(({ table_name: name, engine }) => {
-    const own = <One extends { table_name: string }>(rows: One[]): One[] =>
-      rows.filter((row) => row.table_name === name);
-    const conditions = own(checks).map((row) => ({
+  for (const table of tables) {
+    if (!indexesOf.get(table.table_name)?.some((row) => row.index_type === 'FULLTEXT')) continue;
+    const [shown] = await read(connection, sql`show create table ${identifier({ schema, name: table.table_name })}`);
+    table.definition = shown?.['create table'] ?? null;
+  }
+  const usual = schema ?? (await introspector.defaultSchema(connection));
+  const collationOf = (table: string, column: string | undefined): string | null | undefined =>
+    columnsOf.get(table)?.find((row) => row.column_name === column)?.collation_name;
+
+  return tables.map((table) => {
+    const name = table.table_name;
+    const own = <One>(rows: Map<string, One[]>): One[] => rows.get(name) ?? [];
+    const conditions = own(checksOf).map((row) => ({
       name: row.constraint_name!,
       condition: standardStrings(row.check_clause!, !mariaDb),
+      ...ownDetails('mysql', { notEnforced: row.enforced === 'NO' }),
     }));
-    // MariaDB's JSON is LONGTEXT with a check that is named for the column.
-    const jsonChecks = conditions.filter(({ condition }) => /^json_valid\(`([^`]|``)+`\)$/.test(condition) && mariaDb);
-    const jsonColumns = jsonChecks.map(({ condition }) => tokenizeSql(condition)[2]!.value);
-    const foreignKeys = own(references).map((row) => toForeignKey(row, own(keyParts)));
-    const indexes = toIndexes(own(indexParts), mariaDb).filter(
-      (index) => !foreignKeys.some((key) => serves(index, key)),
-    );
+    const implied = new Set<CheckDescription>();
+    const isImplied = (condition: string): boolean => {
+      const check = mariaDb ? conditions.find((one) => one.condition === condition) : undefined;
+      if (check) implied.add(check);
+      return check !== undefined;
+    };
+    const all = toIndexes(own(indexesOf), table, mariaDb);
+    const foreignKeys = own(referencesOf).map((row) => withOwnIndex(toForeignKey(row, own(keyPartsOf)), all));
+    const indexes = all.filter((index) => !foreignKeys.some((key) => serves(index, key)));
     const primary = indexes.find((index) => index.name === 'PRIMARY');
     const constraints = indexes.filter((index) => index !== primary && looksLikeConstraint(index));
-    const columnsOf = ({ parts }: IndexDescription): string[] => parts.map(({ column }) => column!);
+    const described = own(columnsOf).map((row): ColumnDescription => {
+      const column = toColumn(row, defaults.get(row), mariaDb);
+      // MariaDB's JSON is LONGTEXT with a check, and a check stands for NOT NULL on its computed columns.
+      const quoted = `\`${column.name.replaceAll('`', '``')}\``;
+      const [valid, present] = [`json_valid(${quoted})`, `${quoted} is not null`];
+      const isBoth = column.computed !== undefined && isImplied(`${valid} and ${present}`);
+      const isRequired = isBoth || (column.computed !== undefined && isImplied(present));
+      const followed = foreignKeys.some(({ columns: referring, target, targetColumns }) => {
+        const wanted =
+          target.schema === usual && collationOf(target.name, targetColumns[referring.indexOf(column.name)]);
+        return wanted === column.type.collation && wanted !== undefined;
+      });
+      return {
+        ...column,
+        ...((isBoth || isImplied(valid)) && { type: { name: 'json', sql: 'json' } }),
+        ...(isRequired && { nullable: false }),
+        ...(followed && { usual: { collationOfTarget: true } }),
+      };
+    });
     return {
       name,
       schema,
-      columns: own(columns).map((row): ColumnDescription => ({
-        name: row.column_name,
-        type: jsonColumns.includes(row.column_name) ? { name: 'json', sql: 'json' } : readType(row),
-        nullable: row.is_nullable === 'YES',
-        generated: /auto_increment/i.test(row.extra),
-        computed: row.generation_expression ? standardStrings(row.generation_expression, !mariaDb) : undefined,
-        default: defaults.get(row),
-        serverUpdated: /on update/i.test(row.extra) || undefined,
+      columns: described,
+      primaryKey: primary && toPrimaryKey(primary),
+      uniques: constraints.map(({ name: key, parts, dialects }) => ({
+        name: key,
+        columns: parts.map(({ column }) => column!),
+        ...(dialects && { dialects }),
       })),
-      primaryKey: primary && { columns: columnsOf(primary) },
-      uniques: constraints.map((index) => ({ name: index.name, columns: columnsOf(index) })),
       foreignKeys,
-      checks: conditions.filter((check) => !jsonChecks.includes(check)),
+      checks: conditions.filter((check) => !implied.has(check)),
       indexes: indexes.filter((index) => index !== primary && !constraints.includes(index)),
-      dialects: engine === 'InnoDB' ? undefined : { mysql: { engine } },
+      ...tableDetails(table),
     };
   });
+}
+
+/** Names a foreign key's index, unless InnoDB would make just that one again. */
+function withOwnIndex(key: ForeignKeyDescription, indexes: readonly IndexDescription[]): ForeignKeyDescription {
+  const own = indexes.find((index) => serves(index, key));
+  const covers = ({ parts }: IndexDescription): boolean =>
+    key.columns.every((column, at) => parts[at]?.column === column);
+  const isMadeAgain = own?.name === key.name && !indexes.some((other) => other !== own && covers(other));
+  return own && !isMadeAgain ? { ...key, ...ownDetails('mysql', { index: own.name }) } : key;
 }
 
 function toForeignKey(row: Row, keyParts: Row[]): ForeignKeyDescription {
@@ -158,25 +203,13 @@ function toForeignKey(row: Row, keyParts: Row[]): ForeignKeyDescription {
   };
 }
 
-function toIndexes(rows: Row[], mariaDb: boolean): IndexDescription[] {
-  return [...new Set(rows.map((row) => row.index_name!))].sort().map((name) => {
-    const parts = rows.filter((row) => row.index_name === name);
-    const method = parts[0]!.index_type!.toLowerCase();
-    return {
-      name,
-      unique: parts[0]!.non_unique === '0',
-      using: method === 'fulltext' || method === 'spatial' ? method : undefined,
-      parts: parts.map(({ column_name: column, expression, collation }) => ({
-        ...(column ? { column } : { expression: standardStrings(expression!, !mariaDb) }),
-        descending: collation === 'D',
-      })),
-    };
-  });
-}
-
 /** A unique constraint is a unique index here, so only its name and its parts tell which was meant. */
 function looksLikeConstraint({ name, unique, parts }: IndexDescription): boolean {
-  return Boolean(unique) && !name.endsWith('_idx') && parts.every(({ column, descending }) => column && !descending);
+  return (
+    Boolean(unique) &&
+    !name.endsWith('_idx') &&
+    parts.every(({ column, descending, length }) => column && !descending && !length)
+  );
 }
 
 /** Whether InnoDB made the index by itself, for a foreign key that had none. */

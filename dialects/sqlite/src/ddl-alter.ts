@@ -6,14 +6,17 @@ import {
   type ColumnDescription,
   type ConstraintReference,
   type EditContext,
+  type KeyDescription,
   type SchemaChange,
   type TableName,
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
+import { columnOptionsOf, conflictClause, keyText } from './ddl-options.js';
 import { rebuild, type Definition } from './ddl-rebuild.js';
 import { checkValuesFit, convertedValue } from './ddl-retype.js';
 import { asLoneKey } from './ddl-types.js';
-import { firstList, fold, type Clause, type Item } from './introspect-definition.js';
+import { firstList, fold, parseDefinition, type Clause, type Item } from './introspect-definition.js';
+import { keyDetails } from './introspect-details.js';
 
 const KINDS = { primaryKey: 'primary', unique: 'unique', foreignKey: 'references', check: 'check' };
 
@@ -44,21 +47,40 @@ export function generatedNeedsKey(table: TableName, column: ColumnDescription): 
   );
 }
 
-export const keyClause = (name: string | undefined, column: string, generated: boolean | undefined) =>
-  sql`${name === undefined ? sql`` : sql`CONSTRAINT ${sql.identifier(name)} `}PRIMARY KEY (${sql.identifier(column)}${sql.raw(generated ? ' AUTOINCREMENT' : '')})`;
+/** Without AUTOINCREMENT the key of a deleted row is given out again. */
+export const neverReusesKeys = (column: ColumnDescription): boolean =>
+  Boolean(column.generated) && !columnOptionsOf(column).reusesKeys;
+
+function loneKeyText(key: Omit<KeyDescription, 'columns'>, column: ColumnDescription, { sqlOf }: EditContext): string {
+  const quote = (name: string): string => sqlOf(sql.identifier(name));
+  return keyText({ ...key, type: 'primaryKey', columns: [column.name] }, { counts: neverReusesKeys(column), quote });
+}
+
+export function renamePrimaryKey({ table, to }: SchemaChange<'renamePrimaryKey'>, context: EditContext): Promise<void> {
+  return rebuild(table, context, (old) => {
+    const key = clausesOf(old).find(({ kind }) => kind === 'primary');
+    if (!key)
+      throw new AludelError('UNKNOWN_CONSTRAINT', `Table "${table.name}" has no primary key. Correct the migration.`);
+    const name = `CONSTRAINT ${context.sqlOf(sql.identifier(to))} `;
+    const text = old.text.slice(0, key.start) + name + old.text.slice(key.tokens[0]!.start);
+    const { items } = parseDefinition(text);
+    return { items: items.map((item) => textOf({ text, items }, item)) };
+  });
+}
 
 export function addColumn(change: SchemaChange<'addColumn'>, context: EditContext): Promise<void> {
   const { table, column, primaryKey } = change;
   if (column.generated && !primaryKey) throw generatedNeedsKey(table, column);
   const constant = typeof column.default === 'object' && column.default.kind === 'value';
-  if (!primaryKey && (constant || (column.nullable && column.default === undefined))) return context.standard(change);
+  if (!primaryKey && !column.computation && (constant || (column.nullable && column.default === undefined)))
+    return context.standard(change);
   return rebuild(table, context, (old) => {
     const items = old.items.map((item) => textOf(old, item));
     const definition = context.sqlOf(
       ddlNode('columnDefinition', { table, column: primaryKey ? asLoneKey(column) : column }),
     );
     items.splice(old.items.findLastIndex((item) => item.column !== undefined) + 1, 0, definition);
-    return { items: primaryKey ? [...items, context.sqlOf(keyClause(primaryKey.name, column.name, true))] : items };
+    return { items: primaryKey ? [...items, loneKeyText(primaryKey, column, context)] : items };
   });
 }
 
@@ -118,7 +140,10 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
   const { table, from, to } = change;
   const { sqlOf } = context;
   const differs = columnDifferences(change, sqlOf);
-  if (!Object.values(differs).includes(true)) return;
+  const [was, is] = [columnOptionsOf(from), columnOptionsOf(to)];
+  const definitionOf = (column: ColumnDescription): string => sqlOf(ddlNode('columnDefinition', { table, column }));
+  const rekey = differs.generated || !was.reusesKeys !== !is.reusesKeys;
+  if (definitionOf(from) === definitionOf(to) && !rekey) return;
   await rebuild(table, context, (old) => {
     const target = old.items.find(({ column }) => column !== undefined && fold(column) === fold(to.name));
     if (!target)
@@ -130,22 +155,27 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
     if (to.generated && !key) throw generatedNeedsKey(table, to);
     const retype = differs.type || differs.generated;
     const redefault = differs.default || differs.type;
+    const renull = differs.nullable || was.onConflict !== is.onConflict;
     const replaced = [
-      retype && 'collate',
+      (retype || was.collation !== is.collation) && 'collate',
+      from.computation && !to.computation && 'as',
       redefault && 'default',
-      differs.nullable && 'not',
-      differs.nullable && 'null',
+      renull && 'not',
+      renull && 'null',
     ];
-    const keep = (clause: Clause): boolean => !(differs.generated && clause === key);
+    const keep = (clause: Clause): boolean => !(rekey && clause === key);
     const items = old.items.map((item) => {
       if (item !== target) return textOf(old, item, keep);
       const type = retype ? sqlOf(ddlNode('columnType', { column: key ? asLoneKey(to) : to })) : undefined;
       const given =
         redefault && to.default !== undefined && `DEFAULT ${sqlOf(ddlNode('columnDefault', { column: to }))}`;
       const kept = textOf(old, item, (clause) => keep(clause) && !replaced.includes(clause.kind), type);
-      return [kept, given, differs.nullable && !to.nullable && 'NOT NULL'].filter(Boolean).join(' ');
+      const collation =
+        replaced.includes('collate') && is.collation && `COLLATE ${sqlOf(sql.identifier(is.collation))}`;
+      const required = renull && !to.nullable && `NOT NULL ${conflictClause(is.onConflict)}`.trim();
+      return [kept, given, required, collation].filter(Boolean).join(' ');
     });
-    if (differs.generated && key) items.push(sqlOf(keyClause(key.name, to.name, to.generated)));
+    if (rekey && key) items.push(loneKeyText({ name: key.name, ...keyDetails(key) }, to, context));
     const value = differs.type && convertedValue(target.column!, from.type, to.type);
     return {
       items: items.filter(Boolean),

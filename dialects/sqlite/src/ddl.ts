@@ -1,20 +1,32 @@
 import { AludelError, type Plugin } from '@aludel/kernel';
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
-import { ddlNode, type DdlDialect, type EditContext, type SchemaChange } from '@aludel/plugin-schema/extend';
+import {
+  ddlNode,
+  nodeOf,
+  type ColumnDescription,
+  type DdlDialect,
+  type EditContext,
+  type IndexPart,
+  type SchemaChange,
+} from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { clauses, type RenderRules } from '@aludel/plugin-sql/extend';
-import { addColumn, addConstraint, alterColumn, dropConstraint, generatedNeedsKey, keyClause } from './ddl-alter.js';
+import {
+  addColumn,
+  addConstraint,
+  alterColumn,
+  dropConstraint,
+  generatedNeedsKey,
+  neverReusesKeys,
+  renamePrimaryKey,
+} from './ddl-alter.js';
 import { createFoldedIndexes, dropFoldedIndexes } from './ddl-folded-indexes.js';
+import { columnOptionsOf, conflictClause, keyText, partOptionsOf, type SqliteTableOptions } from './ddl-options.js';
 import { watchForeignKeys } from './ddl-orphans.js';
 import { asLoneKey, columnType } from './ddl-types.js';
 import { fold } from './introspect-definition.js';
 
-declare module '@aludel/plugin-sql' {
-  interface DialectTableOptions {
-    /** Read by SQLite alone. */
-    readonly sqlite?: { readonly withoutRowid?: boolean };
-  }
-}
+export type {} from './ddl-options.js';
 
 const nodes: RenderRules = {
   createTable(node, _, next) {
@@ -28,6 +40,7 @@ const nodes: RenderRules = {
   // Without AUTOINCREMENT the key of a deleted row is given out again.
   constraint(node, out, next) {
     const { table, constraint } = node;
+    partOptionsOf(constraint);
     if (constraint.type === 'foreignKey') {
       if (constraint.target.schema !== table.schema)
         out.unsupported('foreign keys between schemas', 'Put both tables in one.');
@@ -35,11 +48,20 @@ const nodes: RenderRules = {
         ddlNode('constraint', { table, constraint: { ...constraint, target: { name: constraint.target.name } } }),
       );
     }
-    const counted =
-      'columns' in table && (table.columns as { generated?: boolean }[]).some(({ generated }) => generated);
-    return constraint.type === 'primaryKey' && counted
-      ? out.sql(keyClause(constraint.name, constraint.columns[0]!, true))
-      : next(node);
+    // The standard rule refuses the details that SQLite lacks.
+    const standard = next(node);
+    if (constraint.type === 'check') return standard;
+    const columns = 'columns' in table ? (table.columns as ColumnDescription[]) : [];
+    const counts = constraint.type === 'primaryKey' && columns.some(neverReusesKeys);
+    return keyText(constraint, { counts, quote: (name) => out.quote(name) });
+  },
+  columnDefinition(node, out, next) {
+    const { onConflict, collation } = columnOptionsOf(node.column);
+    return clauses(
+      next(node),
+      !node.column.nullable && conflictClause(onConflict),
+      collation && `COLLATE ${out.quote(collation)}`,
+    );
   },
   columnIdentity: () => '',
   columnType(node, _, next) {
@@ -47,6 +69,8 @@ const nodes: RenderRules = {
     return clauses(next(node), caseInsensitive && !collation && 'COLLATE NOCASE');
   },
   createIndex({ table, index }, out, next) {
+    partOptionsOf(index);
+    if (index.exclusion) out.unsupported('exclusion constraints', `Remove "${index.name}".`);
     if (index.using) out.unsupported(`the index method "${index.using}"`, 'Remove "using".');
     const text = next(ddlNode('createIndex', { table: { name: table.name }, index }));
     // The schema goes with the index's name, not with the table's.
@@ -54,9 +78,9 @@ const nodes: RenderRules = {
   },
   createSchema: ({ schema }, out) => out.unsupported('creating a schema', `Attach a database as "${schema}" first.`),
   tableOptions({ table }) {
-    const options = (table.dialects?.sqlite ?? {}) as { withoutRowid?: boolean };
-    checkOptionNames(options, ['withoutRowid'], `dialects.sqlite of table "${table.name}"`);
-    return options.withoutRowid ? 'WITHOUT ROWID' : '';
+    const options: SqliteTableOptions = table.dialects?.sqlite ?? {};
+    checkOptionNames(options, ['withoutRowid', 'strict'], `dialects.sqlite of table "${table.name}"`);
+    return [options.strict && 'STRICT', options.withoutRowid && 'WITHOUT ROWID'].filter(Boolean).join(', ');
   },
 };
 
@@ -70,6 +94,8 @@ async function carryOut(change: SchemaChange, context: EditContext): Promise<voi
       return addConstraint(change, context);
     case 'dropConstraint':
       return dropConstraint(change, context);
+    case 'renamePrimaryKey':
+      return renamePrimaryKey(change, context);
     case 'dropTable':
       if (context.inTransaction) return context.standard(change);
       throw new AludelError(
@@ -121,10 +147,22 @@ const guard: DdlDialect['guard'] = {
   verify: watchForeignKeys,
 };
 
+/** The catalog has a term's collation as a part of its expression. */
+function withCollationInside({ collation, ...part }: IndexPart): IndexPart {
+  if (collation === undefined) return part;
+  const operand = part.column === undefined ? sql`(${nodeOf(part.expression!)})` : sql.identifier(part.column);
+  return { ...part, column: undefined, expression: sql`${operand} COLLATE ${sql.identifier(collation)}` };
+}
+
 /** `inMemory` makes an empty database, on which a script's rebuilds are worked out. */
 export function sqliteDdl(inMemory: () => Plugin): DdlDialect {
   return {
     columnType,
+    details: ['stored computed columns', 'virtual computed columns', 'named primary keys', 'collations in an index'],
+    asStored: (table) => ({
+      ...table,
+      indexes: table.indexes.map((index) => ({ ...index, parts: index.parts.map(withCollationInside) })),
+    }),
     nodes,
     apply,
     guard,

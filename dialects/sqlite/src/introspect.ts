@@ -1,4 +1,5 @@
 import {
+  ownDetails,
   tokenizeSql,
   type ColumnDescription,
   type ForeignKeyAction,
@@ -13,6 +14,7 @@ import {
 import { sql } from '@aludel/plugin-sql';
 import { CASE_INSENSITIVE } from './ddl-types.js';
 import { firstList, fold, isWord, parseDefinition, textOf, type Clause, type Item } from './introspect-definition.js';
+import { collationOf, columnDetails, keyDetails } from './introspect-details.js';
 
 interface Entry {
   name: string;
@@ -64,7 +66,9 @@ async function readTable(
   const spelt = (column: string): string => rows.find((row) => fold(row.name) === fold(column))?.name ?? column;
   const clauses = (kind: string): Clause[] => items.flatMap((item) => item.clauses.filter((one) => one.kind === kind));
   const key = ({ name, columns }: Clause) => ({ name, columns: columns.map(spelt) });
-  const [primaryKey] = clauses('primary').map(key);
+  const fullKey = (clause: Clause) => ({ ...key(clause), ...keyDetails(clause) });
+  const [primaryKey] = clauses('primary').map(fullKey);
+  const counts = clauses('primary').some(({ tokens }) => tokens.some((token) => isWord(token, 'autoincrement')));
   const withoutRowid = /without\s+rowid/i.test(options);
 
   const columns = rows.map((row, position): ColumnDescription => {
@@ -72,13 +76,24 @@ async function readTable(
     const declared = text.slice(item.typeStart, item.typeEnd).trim();
     const computed = item.clauses.find(({ kind }) => kind === 'as');
     const isRowid = !withoutRowid && primaryKey?.columns.length === 1 && /^integer\s*(\/\*.*)?$/is.test(declared);
+    const type = readType(declared, text, item);
+    const generated = isRowid && Number(row.pk) > 0;
+    const expression = computed && textOf(text, firstList(computed.tokens).parts[0]!);
     return {
       name: row.name,
-      type: readType(declared, text, item),
+      type,
       nullable: !Number(row.notnull) && !Number(row.pk),
-      generated: isRowid && Number(row.pk) > 0,
+      generated,
       default: row.dflt_value === null ? undefined : readDefault(row.dflt_value),
-      computed: computed && textOf(text, firstList(computed.tokens).parts[0]!),
+      // It has whole seconds, where now() has milliseconds.
+      exactDefault: /^current_timestamp$/i.test(row.dflt_value ?? '') || undefined,
+      computed: expression,
+      computation:
+        expression === undefined ? undefined : { expression, stored: isWord(computed?.tokens.at(-1), 'stored') },
+      ...columnDetails(item, {
+        reusesKeys: generated && !counts,
+        collation: type.collation ? undefined : collationOf(text, item),
+      }),
     };
   });
   return {
@@ -86,14 +101,14 @@ async function readTable(
     schema,
     columns,
     primaryKey,
-    uniques: clauses('unique').map(key),
+    uniques: clauses('unique').map(fullKey),
     foreignKeys: clauses('references').map((clause) => ({ ...key(clause), ...readReference(text, clause, schema) })),
     checks: clauses('check').map(({ name, tokens }) => ({
       name,
       condition: textOf(text, firstList(tokens).parts[0]!),
     })),
     indexes: await readIndexes(connection, schema ?? 'main', name),
-    dialects: withoutRowid ? { sqlite: { withoutRowid } } : undefined,
+    ...ownDetails('sqlite', { withoutRowid, strict: /\bstrict\b/i.test(options) }),
   };
 }
 
@@ -131,8 +146,7 @@ function readType(declared: string, text: string, item: Item): TypeDescription {
     return { name: 'decimal', ...(size && { precision: size, scale }), sql: declared };
   const name = NAMED_TYPES.find(([pattern]) => pattern.test(lower))?.[1] ?? 'native';
   if (name !== 'text') return { name, sql: declared };
-  const token = item.clauses.find(({ kind }) => kind === 'collate')?.tokens[1];
-  const collation = token && (token.kind === 'word' ? textOf(text, [token]) : token.value);
+  const collation = collationOf(text, item);
   const noCase = collation?.toLowerCase() === 'nocase';
   return {
     ...(size && lower.includes('char') ? { name: 'varchar', length: size } : { name }),

@@ -1,9 +1,15 @@
 // A reflected table can be created on another database, which need not have the details that change no result.
-import type { Table } from '@aludel/plugin-sql/extend';
-import type { IndexDescription, KeyDescription, TableDescription } from './description.js';
+import { now } from '@aludel/plugin-sql';
+import type { Raw, Table } from '@aludel/plugin-sql/extend';
+import { isNow } from './constant.js';
+import type { IndexDescription, KeyDescription, SchemaExpression, TableDescription } from './description.js';
 
 /** The dialect that each reflected table was read from. */
 export const reflectedFrom: WeakMap<Table, string> = new WeakMap();
+
+/** Whether a default is the current time in one database's words. */
+const isOwnNow = (given: SchemaExpression | undefined): boolean =>
+  typeof given === 'object' && given.kind === 'raw' && isNow((given as Raw).strings.join('?'));
 
 /** The description of a table, without its comments and its tuning if it was reflected from another dialect. */
 export function forDialect(table: Table, described: TableDescription, dialect: string): TableDescription {
@@ -19,6 +25,7 @@ export function forDialect(table: Table, described: TableDescription, dialect: s
     columns: described.columns.map((column) => ({
       ...column,
       comment: undefined,
+      default: isOwnNow(column.default) ? now() : column.default,
       computation: column.computation && { expression: column.computation.expression },
     })),
     primaryKey: described.primaryKey && { ...untuned(described.primaryKey), name: undefined },

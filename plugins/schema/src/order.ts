@@ -11,6 +11,13 @@ interface Ordered {
 
 const idOf = ({ schema, name }: TableName): string => JSON.stringify([schema, name]);
 
+/** The tables that a dialect's option `inherits` names. */
+function parentsOf({ dialects = {} }: TableDescription): TableName[] {
+  return Object.values(dialects)
+    .flatMap((options) => (options as { inherits?: (string | TableName)[] } | undefined)?.inherits ?? [])
+    .map((parent) => (typeof parent === 'string' ? { name: parent } : parent));
+}
+
 /** A depth-first walk with its own stack. A key that leads back to a table still on the stack closes a cycle. */
 function order(tables: readonly TableDescription[]): Ordered {
   const waiting = new Map(tables.map((table) => [idOf(table), table]));
@@ -25,7 +32,9 @@ function order(tables: readonly TableDescription[]): Ordered {
     };
     enter(root);
     for (let table = stack.at(-1); table; table = stack.at(-1)) {
-      const next = table.foreignKeys.map(({ target }) => waiting.get(idOf(target))).find(Boolean);
+      const next = [...parentsOf(table), ...table.foreignKeys.map(({ target }) => target)]
+        .map((one) => waiting.get(idOf(one)))
+        .find(Boolean);
       if (next) {
         enter(next);
         continue;

@@ -26,13 +26,14 @@ export async function compare(
   declared: SchemaDescription,
   context: Context,
 ): Promise<Pick<Comparison, 'tables'>> {
-  const { renames } = context;
+  const { renames, schema } = context;
   let pairs = pairUp(found.tables, declared.tables, sameTable);
   pairs = (await renames?.join(pairs, tableLikeness)) ?? pairs;
   const tables: TablePair[] = [];
   for (const { from, to } of pairs) {
     const columns = from && to ? await compareColumns({ from, to }, context) : [];
-    const comment = to?.comment ?? (context.keepsDetails ? from?.comment : undefined);
+    if (from && to) schema.ddl.checkOptions?.(from, to);
+    const comment = to?.comment ?? (context.keepsDetails ? from?.comment : to && schema.asStored(to).comment);
     tables.push({ from, to: to && { ...to, comment }, columns, parts: [] });
   }
   renames?.finish();

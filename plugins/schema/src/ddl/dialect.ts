@@ -26,6 +26,8 @@ export interface DdlDialect {
   apply?(change: SchemaChange, context: EditContext): Promise<void>;
   /** A declared table as the catalog will show it, where the database has no use for some of it. */
   asStored?(table: TableDescription): TableDescription;
+  /** Throws if a table that exists is declared with an option that no migration can give it. */
+  checkOptions?(found: TableDescription, declared: TableDescription): void;
   /** A foreign key may refer to a table that does not exist, so cycles need no ALTER. */
   readonly forwardReferences?: boolean;
   /**
