@@ -8,8 +8,11 @@ import {
   type TableName,
 } from '@aludel/plugin-schema/extend';
 import { clauses, type RenderRules, type SqlWriter } from '@aludel/plugin-sql/extend';
+import { columnOptionsOf, constraintOptionsOf, identityClause, indexAttributes } from './ddl-options.js';
 import { isLobType } from './lobs.js';
 import type { Names } from './names.js';
+
+export type {} from './ddl-options.js';
 
 interface OracleTableOptions {
   readonly tablespace?: string;
@@ -80,9 +83,12 @@ export function ddlRules(names: Names): RenderRules {
       );
     },
     columnDefinition(node, out, next) {
-      checkName(node.column.name, out);
-      return next(node);
+      const { column } = node;
+      checkName(column.name, out);
+      const head = `${out.quote(column.name)} ${out.sql(ddlNode('columnType', { column }))}`;
+      return clauses(head, columnOptionsOf(column).invisible && 'INVISIBLE') + next(node).slice(head.length);
     },
+    columnIdentity: ({ column }) => identityClause(columnOptionsOf(column)),
     columnType(node, out, next) {
       const { type } = node.column;
       if ((type.caseInsensitive || type.collation) && isLobType(type))
@@ -94,7 +100,8 @@ export function ddlRules(names: Names): RenderRules {
         );
       return clauses(next(node), type.caseInsensitive && !type.collation && 'COLLATE BINARY_CI');
     },
-    columnDefault: (node, _, next) => next(node).replace(/^\((.*\.NEXTVAL)\)$/, '$1'),
+    columnDefault: (node, _, next) =>
+      clauses(columnOptionsOf(node.column).onNull && 'ON NULL', next(node).replace(/^\((.*\.NEXTVAL)\)$/, '$1')),
 
     addColumn({ table, column, primaryKey }, out) {
       const key = primaryKey && clauses(primaryKey.name && `CONSTRAINT ${out.quote(primaryKey.name)}`, 'PRIMARY KEY');
@@ -111,14 +118,31 @@ export function ddlRules(names: Names): RenderRules {
 
     constraint(node, out, next) {
       const { table, constraint } = node;
-      if (constraint.type !== 'foreignKey') return next(node);
+      const state = constraintOptionsOf(constraint).noValidate && 'ENABLE NOVALIDATE';
+      if (constraint.type !== 'foreignKey') return clauses(next(node), state);
       const { onDelete, onUpdate, ...rest } = storedKey(constraint, table);
       if (onUpdate)
         out.unsupported(`ON UPDATE ${onUpdate.toUpperCase()}`, `Remove "onUpdate" from the key of "${table.name}".`);
       if (onDelete === 'set default' || onDelete === 'restrict')
         out.unsupported(`ON DELETE ${onDelete.toUpperCase()}`, `Remove "onDelete" from the key of "${table.name}".`);
-      return next(ddlNode('constraint', { table, constraint: { ...rest, onDelete } }));
+      return clauses(next(ddlNode('constraint', { table, constraint: { ...rest, onDelete } })), state);
     },
+    keyStorage({ constraint }, out) {
+      if (Object.keys(constraint.with ?? {}).length > 0)
+        out.unsupported('storage parameters on a key', 'Use a unique index.');
+      return '';
+    },
+    // The server looks up the old name, which it may have chosen itself.
+    renamePrimaryKey({ table, to }, out) {
+      const owner =
+        table.schema === undefined
+          ? "SYS_CONTEXT('USERENV', 'CURRENT_SCHEMA')"
+          : out.string(names.stored(table.schema));
+      const keys = `SELECT constraint_name FROM all_constraints WHERE owner = ${owner} AND table_name = ${out.string(names.stored(table.name))} AND constraint_type = 'P'`;
+      const [before, after] = [`ALTER TABLE ${named(table, out)} RENAME CONSTRAINT "`, `" TO ${out.quote(to)}`];
+      return `BEGIN FOR k IN (${keys}) LOOP EXECUTE IMMEDIATE ${out.string(before)} || k.constraint_name || ${out.string(after)}; END LOOP; END;`;
+    },
+    dropIndex: (node, _, next) => clauses(next(node), node.concurrently && 'ONLINE'),
     dropConstraint: (node, out, next) =>
       node.constraint.type === 'primaryKey' ? `ALTER TABLE ${named(node.table, out)} DROP PRIMARY KEY` : next(node),
 
@@ -127,7 +151,10 @@ export function ddlRules(names: Names): RenderRules {
       if (index.using && index.using !== 'bitmap') out.unsupported(`an index of the kind "${index.using}"`);
       // An index without a schema is made in the user's own.
       const start = `${index.using ? 'BITMAP ' : ''}INDEX ${out.quote(table.schema, index.name)}`;
-      return next(node).replace(`INDEX ${out.quote(index.name)}`, () => start);
+      return clauses(
+        next(node).replace(`INDEX ${out.quote(index.name)}`, () => start),
+        indexAttributes(index),
+      );
     },
   };
 }

@@ -3,17 +3,19 @@ import { AludelError } from '@aludel/kernel';
 import {
   builderOf,
   columnDifferences,
+  commentStatements,
   mentions,
+  type ColumnDescription,
   type DdlDialect,
   type EditContext,
   type IndexDescription,
   type Introspector,
   type SchemaChange,
   type TableDescription,
-  type TableName,
   type TypeDescription,
 } from '@aludel/plugin-schema/extend';
 import { cast, sql } from '@aludel/plugin-sql';
+import { columnOptionsOf, identityKind } from './ddl-options.js';
 import { ddlRules, storedKey } from './ddl-rules.js';
 import { columnType, JSON_COMMENT } from './ddl-types.js';
 import { SESSION_SETTINGS } from './driver.js';
@@ -74,30 +76,57 @@ async function replaceColumn(
 async function carryOut(change: SchemaChange, context: EditContext, introspector: Introspector): Promise<void> {
   if (change.kind === 'createSchema' && (context.offline || (await introspector.hasSchema(context, change.schema))))
     return;
+  if (change.kind === 'alterColumn' && change.from.computation && !change.to.computation) {
+    throw new AludelError(
+      'UNSUPPORTED',
+      `Oracle cannot make the computed column "${change.to.name}" an ordinary one. Add another, and copy the values.`,
+    );
+  }
   if (change.kind !== 'alterColumn' || context.offline) return context.standard(change);
   const { table, from, to } = change;
   if (columnDifferences(change, context.sqlOf).type && !changesInPlace(from.type, to.type)) {
     const found = (await introspector.tables(context, table.schema)).find(({ name }) => name === table.name);
-    if (found && !from.generated && !isTiedTo(found, from.name)) return replaceColumn(change, context);
+    if (found && !from.generated && !isTiedTo(found, from.name)) {
+      await replaceColumn(change, context);
+      // The comment went with the old column.
+      const comment = to.comment ?? found.columns.find(({ name }) => name === from.name)?.comment;
+      const column = withJsonMark({ ...to, comment });
+      for (const statement of comment ? commentStatements({ kind: 'addColumn', table, column }) : [])
+        await context.execute(statement);
+      return;
+    }
   }
   // What Oracle cannot do in place, it refuses.
   return context.standard(change);
 }
 
 /** Oracle 19 has no JSON type, and its IS JSON check refuses a lone string or number. So a comment tells it from text. */
-async function markJson(change: SchemaChange, { execute, sqlOf }: EditContext): Promise<void> {
-  const mark = async ({ schema, name }: TableName, column: string, comment: string): Promise<void> => {
-    const target = schema === undefined ? sql.identifier(name, column) : sql.identifier(schema, name, column);
-    await execute(sql.raw(`COMMENT ON COLUMN ${sqlOf(target)} IS '${comment}'`));
-  };
-  if (change.kind === 'alterColumn') {
-    const [was, is] = [change.from, change.to].map(({ type }) => type.name === 'json');
-    if (was !== is) await mark(change.table, change.to.name, is ? JSON_COMMENT : '');
+function withJsonMark(column: ColumnDescription): ColumnDescription {
+  if (column.type.name !== 'json') return column;
+  return { ...column, comment: column.comment ? `${JSON_COMMENT}: ${column.comment}` : JSON_COMMENT };
+}
+
+function withJsonMarks(change: SchemaChange): SchemaChange {
+  switch (change.kind) {
+    case 'createTable':
+      return { ...change, table: { ...change.table, columns: change.table.columns.map(withJsonMark) } };
+    case 'addColumn':
+      return { ...change, column: withJsonMark(change.column) };
+    case 'alterColumn':
+      return { ...change, from: withJsonMark(change.from), to: withJsonMark(change.to) };
+    default:
+      return change;
   }
-  if (change.kind !== 'createTable' && change.kind !== 'addColumn') return;
-  for (const { name, type } of change.kind === 'createTable' ? change.table.columns : [change.column]) {
-    if (type.name === 'json') await mark(change.table, name, JSON_COMMENT);
-  }
+}
+
+async function alterDetails({ table, from, to }: SchemaChange<'alterColumn'>, { execute }: EditContext): Promise<void> {
+  const [old, options] = [columnOptionsOf(from), columnOptionsOf(to)];
+  const name = table.schema === undefined ? sql.identifier(table.name) : sql.identifier(table.schema, table.name);
+  const modify = (words: string): Promise<void> =>
+    execute(sql`ALTER TABLE ${name} MODIFY (${sql.identifier(to.name)} ${sql.raw(words)})`);
+  if (from.generated && to.generated && identityKind(old) !== identityKind(options))
+    await modify(identityKind(options));
+  if (!old.invisible !== !options.invisible) await modify(options.invisible ? 'INVISIBLE' : 'VISIBLE');
 }
 
 /** Oracle refuses a second index on the columns of a key, and the key's own serves as well. */
@@ -135,10 +164,19 @@ const lock: DdlDialect['lock'] = {
 export function createDdl(names: Names, introspector: Introspector): DdlDialect {
   return {
     columnType,
+    details: [
+      'virtual computed columns',
+      'comments',
+      'named primary keys',
+      'deferrable keys',
+      'storage parameters',
+      'concurrent indexes',
+    ],
     nodes: ddlRules(names),
     async apply(change, context) {
       await carryOut(change, context, introspector);
-      await markJson(change, context);
+      if (change.kind === 'alterColumn') await alterDetails(change, context);
+      for (const statement of commentStatements(withJsonMarks(change))) await context.execute(statement);
     },
     asStored: (table) => ({
       ...table,

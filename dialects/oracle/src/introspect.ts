@@ -1,15 +1,19 @@
 import { AludelError } from '@aludel/kernel';
 import {
+  groupBy,
+  ownDetails,
   tokenizeSql,
   type ColumnDescription,
+  type DialectDetails,
   type ForeignKeyDescription,
   type IndexDescription,
   type IndexPart,
   type Introspector,
+  type KeyDescription,
   type SchemaConnection,
   type TableDescription,
 } from '@aludel/plugin-schema/extend';
-import { readType } from './ddl-types.js';
+import { JSON_COMMENT, readType } from './ddl-types.js';
 import * as catalog from './introspect-queries.js';
 import type { Names } from './names.js';
 
@@ -17,16 +21,6 @@ const NEXT_VALUE = /^(?:"([^"]+)"\.)?"([^"]+)"\."?NEXTVAL"?$/i;
 // An index on a column that has a collation is an index on its sort key.
 const PLAIN_PART = /^(?:"([^"]+)"|NLSSORT\("([^"]+)",'nls_sort=''\w+'''\))$/;
 const ACTIONS = { CASCADE: 'cascade', 'SET NULL': 'set null' } as const;
-
-function groupBy<Row>(rows: readonly Row[], keyOf: (row: Row) => string): Map<string, Row[]> {
-  const groups = new Map<string, Row[]>();
-  for (const row of rows) {
-    const group = groups.get(keyOf(row));
-    if (group) group.push(row);
-    else groups.set(keyOf(row), [row]);
-  }
-  return groups;
-}
 
 /** A catalog's SQL text, with its quoted names as they are declared. */
 function expressionOf(text: string, names: Names): string {
@@ -39,39 +33,75 @@ function expressionOf(text: string, names: Names): string {
   return (written + text.slice(end)).trim();
 }
 
+function columnDetails({ Counter, Generation, OnNull, Hidden }: catalog.ColumnRow): DialectDetails {
+  const [start, increment] = ['START WITH', 'INCREMENT BY'].map((words) =>
+    Number(new RegExp(`${words}: (-?\\d+)`).exec(Counter ?? '')?.[1] ?? 1),
+  );
+  return ownDetails('oracle', {
+    always: Generation === 'ALWAYS',
+    onNull: OnNull === 'YES',
+    start: start !== 1 && start,
+    increment: increment !== 1 && increment,
+    invisible: Hidden === 'YES',
+  });
+}
+
+const stateOf = ({ Validated }: { readonly Validated: string }): DialectDetails =>
+  ownDetails('oracle', { noValidate: Validated === 'NOT VALIDATED' });
+
+function keyOf(rows: readonly [catalog.KeyRow, ...catalog.KeyRow[]], names: Names): KeyDescription {
+  const [{ Name, Kind, Naming, Deferrable, Deferred }] = rows;
+  return {
+    name: names.declared(Name),
+    ...(Kind === 'P' && Naming !== 'USER NAME' && { derived: true }),
+    columns: rows.map(({ Column }) => names.declared(Column)),
+    deferrable: Deferrable !== 'DEFERRABLE' ? undefined : Deferred === 'DEFERRED' ? 'deferred' : 'immediate',
+    ...stateOf(rows[0]),
+  };
+}
+
 function columnOf(row: catalog.ColumnRow, names: Names): ColumnDescription {
   const generated = row.Identity === 'YES';
   const { Type: type, Bytes: bytes, Characters: characters, Digits: digits, Scale: scale, Collation } = row;
   const collation = Collation === null || Collation === 'USING_NLS_COMP' ? undefined : Collation;
   const collated = collation === 'BINARY_CI' ? { caseInsensitive: true } : collation && { collation };
+  // The comment of a JSON column starts with its mark.
+  const isJson = type === 'CLOB' && `${row.Comment}: `.startsWith(`${JSON_COMMENT}: `);
   const column = {
     name: names.declared(row.Name),
-    type: { ...readType({ type, bytes, characters, digits, scale, generated, comment: row.Comment }), ...collated },
+    type: {
+      ...readType({ type, bytes, characters, digits, scale, generated, comment: isJson ? JSON_COMMENT : null }),
+      ...collated,
+    },
     nullable: row.Nullable === 'Y',
     generated,
+    comment: (isJson ? row.Comment?.slice(JSON_COMMENT.length + 2) : row.Comment) || undefined,
+    ...columnDetails(row),
+    usual: { start: 1, increment: 1 },
   };
   const text = row.DefaultLength ? row.Default?.trim() : undefined;
   if (generated || !text || /^\(?NULL\)?$/i.test(text)) return column;
-  if (row.Virtual === 'YES') return { ...column, computed: expressionOf(text, names) };
+  if (row.Virtual === 'YES') {
+    const expression = expressionOf(text, names);
+    return { ...column, computed: expression, computation: { expression, stored: false } };
+  }
   const [, schema, name] = NEXT_VALUE.exec(text) ?? [];
   if (name === undefined) return { ...column, default: expressionOf(text, names) };
   return { ...column, sequence: { name: names.declared(name), schema: schema && names.declared(schema) } };
 }
 
-function foreignKeyOf(rows: readonly catalog.KeyRow[], names: Names): ForeignKeyDescription {
-  const [{ Name, Target, TargetSchema, OnDelete, Deferrable, Deferred }] = rows as [catalog.KeyRow];
+function foreignKeyOf(rows: readonly [catalog.KeyRow, ...catalog.KeyRow[]], names: Names): ForeignKeyDescription {
+  const [{ Target, TargetSchema, OnDelete }] = rows;
   return {
-    name: names.declared(Name),
-    columns: rows.map(({ Column }) => names.declared(Column)),
+    ...keyOf(rows, names),
     target: { name: names.declared(Target!), schema: names.declared(TargetSchema!) },
     targetColumns: rows.map(({ TargetColumn }) => names.declared(TargetColumn!)),
     onDelete: ACTIONS[OnDelete as keyof typeof ACTIONS],
-    deferrable: Deferrable !== 'DEFERRABLE' ? undefined : Deferred === 'DEFERRED' ? 'deferred' : 'immediate',
   };
 }
 
 function indexOf(rows: readonly catalog.IndexRow[], names: Names): IndexDescription {
-  const [{ Name, Kind, Uniqueness }] = rows as [catalog.IndexRow];
+  const [{ Name, Kind, Uniqueness, Visibility, PercentFree, Transactions, Compressed }] = rows as [catalog.IndexRow];
   const parts = rows.map(({ Column, Direction, Expression }): IndexPart => {
     const descending = Direction === 'DESC';
     const [, quoted, collated] = PLAIN_PART.exec(Expression ?? '') ?? [];
@@ -81,7 +111,20 @@ function indexOf(rows: readonly catalog.IndexRow[], names: Names): IndexDescript
       : { column: names.declared(column), descending };
   });
   const using = Kind.includes('BITMAP') ? 'bitmap' : Kind.includes('DOMAIN') ? 'domain' : undefined;
-  return { name: names.declared(Name), parts, unique: Uniqueness === 'UNIQUE', using };
+  const usual = { pctfree: 10, initrans: 2 };
+  const parameters = Object.entries({ pctfree: PercentFree, initrans: Transactions, compress: Compressed }).flatMap(
+    ([name, value]) =>
+      typeof value === 'number' && value !== usual[name as keyof typeof usual] ? [[name, value] as const] : [],
+  );
+  return {
+    name: names.declared(Name),
+    parts,
+    unique: Uniqueness === 'UNIQUE',
+    using,
+    with: parameters.length > 0 ? Object.fromEntries(parameters) : undefined,
+    usual,
+    ...ownDetails('oracle', { invisible: Visibility === 'INVISIBLE', reverse: Kind.endsWith('/REV') }),
+  };
 }
 
 interface Rows {
@@ -100,10 +143,8 @@ function tableOf(name: string, schema: string | undefined, rows: Rows, names: Na
     );
   }
   const keys = [...groupBy(rows.keys, ({ Name }) => Name).values()];
-  const keysOf = (kind: string): { name: string; columns: string[] }[] =>
-    keys
-      .filter(([first]) => first!.Kind === kind)
-      .map((key) => ({ name: names.declared(key[0]!.Name), columns: key.map(({ Column }) => names.declared(Column)) }));
+  const keysOf = (kind: string): KeyDescription[] =>
+    keys.filter(([first]) => first!.Kind === kind).map((key) => keyOf(key, names));
   // The catalog lists each NOT NULL as a check, and each key's index as an index.
   const notNull = new Set(
     rows.columns.flatMap(({ Name, Nullable }) => (Nullable === 'N' ? `"${Name}" IS NOT NULL` : [])),
@@ -119,7 +160,11 @@ function tableOf(name: string, schema: string | undefined, rows: Rows, names: Na
     foreignKeys: keys.filter(([first]) => first!.Target !== null).map((key) => foreignKeyOf(key, names)),
     checks: rows.checks
       .filter(({ Condition }) => !notNull.has(Condition))
-      .map(({ Name, Condition }) => ({ name: names.declared(Name), condition: expressionOf(Condition, names) })),
+      .map((row) => ({
+        name: names.declared(row.Name),
+        condition: expressionOf(row.Condition, names),
+        ...stateOf(row),
+      })),
     indexes: [...groupBy(rows.indexes, ({ Name }) => Name)].flatMap(([index, parts]) =>
       owned.has(index) ? [] : indexOf(parts, names),
     ),
@@ -143,19 +188,20 @@ export function createIntrospector(names: Names): Introspector {
     async tables(connection, schema) {
       const read = async <Row extends { Table: string }>(query: typeof catalog.columns): Promise<Map<string, Row[]>> =>
         groupBy(await connection.query<Row>(query(stored(schema))), ({ Table }) => Table);
-      const all = await storedTables(connection, schema);
+      const all = await connection.query<{ Name: string; Comment: string | null }>(catalog.tables(stored(schema)));
       const columns = await read<catalog.ColumnRow>(catalog.columns);
       const keys = await read<catalog.KeyRow>(catalog.keys);
       const checks = await read<catalog.CheckRow>(catalog.checks);
       const indexes = await read<catalog.IndexRow>(catalog.indexes);
-      return all.map((name) => {
+      return all.map(({ Name: name, Comment }) => {
         const of = <Row>(rows: Map<string, Row[]>): Row[] => rows.get(name) ?? [];
-        return tableOf(
+        const table = tableOf(
           name,
           schema,
           { columns: of(columns), keys: of(keys), checks: of(checks), indexes: of(indexes) },
           names,
         );
+        return { ...table, comment: Comment ?? undefined };
       });
     },
     async sequences({ query }, schema) {

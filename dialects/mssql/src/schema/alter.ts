@@ -15,6 +15,7 @@ import {
   type TableName,
   type TypeDescription,
 } from '@aludel/plugin-schema/extend';
+import { columnOptionsOf } from './details.js';
 import { introspector, readTables } from './introspect.js';
 import { columnCollation } from './types.js';
 
@@ -45,7 +46,11 @@ async function find(table: TableName, name: string, context: EditContext): Promi
     .filter((one) => isPlain(own, one) && (one.type === 'check' ? reads(one.condition) : one.columns.includes(name)))
     .map((constraint): Dependent => ({ kind: 'addConstraint', table, constraint }));
   const indexes = own.indexes
-    .filter((one) => isPlain(own, one) && (reads(one.where) || one.parts.some(({ column }) => column === name)))
+    .filter(
+      (one) =>
+        isPlain(own, one) &&
+        (reads(one.where) || one.include?.includes(name) || one.parts.some(({ column }) => column === name)),
+    )
     .map((index): Dependent => ({ kind: 'createIndex', table, index }));
   const foreignKeys = tables.flatMap((owner) =>
     owner.foreignKeys
@@ -84,7 +89,14 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
       `The mssql dialect does not support making "${table.name}.${to.name}" generated, or no longer so. Copy the rows to a new table.`,
     );
   }
-  const redefines = differs.type || differs.nullable;
+  if (change.from.computation && !to.computation) {
+    throw new AludelError(
+      'UNSUPPORTED',
+      `SQL Server cannot make the computed column "${to.name}" an ordinary one. Add another, and copy the values.`,
+    );
+  }
+  const redefines =
+    differs.type || differs.nullable || !columnOptionsOf(change.from).sparse !== !columnOptionsOf(to).sparse;
   const { columns, dependents } = redefines ? await find(table, to.name, context) : NOTHING;
   const column = columns.find(({ name }) => name === to.name);
   const redefaults = differs.default || differs.type;
@@ -96,7 +108,12 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
       differs.type || !column
         ? to.type
         : { name: 'native' as const, sql: column.type.sql, collation: catalogCollation(column.type) };
-    await context.execute(ddlNode('alterColumn', { ...change, to: { ...to, type } }));
+    await context.execute(
+      ddlNode('alterColumn', {
+        ...change,
+        to: { ...to, type, dialects: change.from.dialects ? to.dialects : (to.dialects ?? column?.dialects) },
+      }),
+    );
   }
   if (redefaults && (to.default ?? to.sequence) !== undefined)
     await context.execute(ddlNode('setColumnDefault', change));
@@ -135,6 +152,7 @@ export async function renameColumn(change: SchemaChange<'renameColumn'>, context
       const index = {
         ...one.index,
         parts: parts.map((part) => ({ ...part, column: name(part.column!) })),
+        include: one.index.include?.map(name),
         where: where && text(where),
       };
       await context.standard({ ...one, index });

@@ -36,6 +36,22 @@ export function plainText(definition: string): string {
   return `${words[0]!.text} IN (${values.toReversed().join(', ')})`;
 }
 
+/** A computed column's expression, without the conversion and the collation that give the column its type. */
+export function withoutConversion(text: string): string {
+  const tokens = tokenizeSql(text.replace(/ collate \w+$/i, ''));
+  const start = tokens[0]?.value === '(' && closingParenthesis(tokens, 0) === tokens.length - 1 ? 1 : 0;
+  const close = closingParenthesis(tokens, start + 1);
+  if (tokens[start]?.value !== 'convert' || close !== tokens.length - 1 - start) return text;
+  const commas: number[] = [];
+  for (let at = start + 2; at < close; at++) {
+    if (tokens[at]!.kind !== 'symbol') continue;
+    if (tokens[at]!.value === '(') at = closingParenthesis(tokens, at);
+    else if (tokens[at]!.value === ',') commas.push(at);
+  }
+  // A third argument is a style, which changes the value.
+  return commas.length === 1 ? text.slice(tokens[commas[0]!]!.end, tokens[close]!.start) : text;
+}
+
 /** The sequence that a default reads, if that is all it does. */
 export function sequenceOf(text: string): TableName | undefined {
   const tokens = tokenizeSql(text);

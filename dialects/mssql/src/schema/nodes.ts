@@ -2,6 +2,7 @@ import { checkOptionNames } from '@aludel/plugin-engine/extend';
 import {
   constraintName,
   ddlNode,
+  nodeOf,
   sameTable,
   type ColumnDescription,
   type ForeignKeyDescription,
@@ -10,10 +11,24 @@ import {
 } from '@aludel/plugin-schema/extend';
 import { clauses, type RenderRules, type SqlWriter } from '@aludel/plugin-sql/extend';
 import { collate } from '../collations.js';
+import {
+  columnOptionsOf,
+  computedDefinition,
+  identityClause,
+  includeClause,
+  keyClause,
+  partOptionsOf,
+  setComment,
+  withClause,
+} from './details.js';
 import { columnCollation, columnType } from './types.js';
 import { objectId, uniqueWithNulls } from './unique.js';
 
+export type {} from './details.js';
+
 interface MssqlTableOptions {
+  /** A partition scheme and the column that it is applied to, as `scheme(column)`. */
+  readonly on?: string;
   readonly fileGroup?: string;
   readonly compression?: 'none' | 'row' | 'page';
 }
@@ -87,19 +102,32 @@ export const nodes: RenderRules = {
   },
   tableOptions({ table }, out) {
     const options: MssqlTableOptions = table.dialects?.mssql ?? {};
-    checkOptionNames(options, ['fileGroup', 'compression'], `dialects.mssql of table "${table.name}"`);
+    checkOptionNames(options, ['fileGroup', 'compression', 'on'], `dialects.mssql of table "${table.name}"`);
     const { fileGroup, compression } = options;
+    const [, scheme, column] = /^(.+?)\s*\((.+)\)$/.exec(options.on ?? '') ?? [];
+    if (options.on !== undefined && (!scheme || fileGroup))
+      out.unsupported(`"on" of table "${table.name}"`, 'Write it as scheme(column), and give no fileGroup.');
     if (!/^(?:none|row|page)?$/.test(compression ?? ''))
       out.unsupported(`the compression of table "${table.name}"`, 'Use "none", "row" or "page".');
     return clauses(
-      fileGroup && `ON ${out.quote(fileGroup)}`,
+      scheme ? `ON ${out.quote(scheme)} (${out.quote(column)})` : fileGroup && `ON ${out.quote(fileGroup)}`,
       compression && `WITH (DATA_COMPRESSION = ${compression.toUpperCase()})`,
     );
   },
   renameTable: ({ table, to }, out) => rename(named(table, out), to, 'OBJECT', out),
 
-  columnDefinition: (node, _, next) => clauses(next(node), node.column.nullable && 'NULL'),
-  columnIdentity: () => 'IDENTITY(1, 1)',
+  commentOnTable: ({ table, to }, out) => setComment(table, undefined, to, out),
+  commentOnColumn: ({ table, column, to }, out) => setComment(table, column, to, out),
+  renamePrimaryKey({ table, to }, out) {
+    const path = `QUOTENAME(OBJECT_SCHEMA_NAME(object_id)) + N'.' + QUOTENAME(name)`;
+    const found = `SELECT ${path} FROM sys.key_constraints WHERE parent_object_id = ${objectId(table, out)} AND type = 'PK'`;
+    return `DECLARE @key NVARCHAR(600) = (${found}); EXEC sp_rename @key, ${out.string(to)}, N'OBJECT'`;
+  },
+
+  columnDefinition: (node, out, next) =>
+    computedDefinition(node.column, out) ??
+    clauses(next(node), columnOptionsOf(node.column).sparse && 'SPARSE', node.column.nullable && 'NULL'),
+  columnIdentity: ({ column }) => identityClause(column),
   columnType({ column: { type } }, out) {
     const collation = columnCollation(type);
     return clauses(type.name === 'native' ? type.sql : columnType(type), collation && collate(collation, out));
@@ -117,14 +145,19 @@ export const nodes: RenderRules = {
   renameColumn: ({ table, column, to }, out) => rename(`${named(table, out)}.${out.quote(column)}`, to, 'COLUMN', out),
   dropColumn: (node, out, next) => `${dropDefault(node.table, node.column, out)}; ${next(node)}`,
   alterColumn: ({ table, to }, out) =>
-    `${alterTable(table, out)} ALTER COLUMN ${out.quote(to.name)} ${out.sql(ddlNode('columnType', { column: to }))} ${to.nullable ? 'NULL' : 'NOT NULL'}`,
+    `${alterTable(table, out)} ALTER COLUMN ${out.quote(to.name)} ${out.sql(ddlNode('columnType', { column: to }))} ${columnOptionsOf(to).sparse ? 'SPARSE ' : ''}${to.nullable ? 'NULL' : 'NOT NULL'}`,
   dropColumnDefault: ({ table, to }, out) => dropDefault(table, to.name, out),
   setColumnDefault: ({ table, to }, out) =>
     `${alterTable(table, out)} ADD DEFAULT ${out.sql(ddlNode('columnDefault', { column: to }))} FOR ${out.quote(to.name)}`,
 
   constraint(node, out, next) {
     const { table, constraint } = node;
-    if (constraint.type !== 'foreignKey') return next(node);
+    if (constraint.type === 'check') return next(node);
+    if (constraint.type !== 'foreignKey') {
+      // The standard rule refuses the details that SQL Server lacks.
+      next(node);
+      return keyClause(constraint, out);
+    }
     const key = withoutRestrict(constraint);
     if (sameTable(table, key.target) && (key.onDelete ?? key.onUpdate)) {
       out.unsupported(
@@ -136,8 +169,16 @@ export const nodes: RenderRules = {
   },
   addConstraint(node, out, next) {
     const { table, constraint } = node;
+    const { noCheck, disabled, descending = [] } = partOptionsOf(constraint);
+    if (noCheck || disabled) {
+      const name = constraintName(table, constraint);
+      const added = out.sql(ddlNode('constraint', { table, constraint: { ...constraint, name } }));
+      const disable = disabled ? `; ${alterTable(table, out)} NOCHECK CONSTRAINT ${out.quote(name)}` : '';
+      return `${alterTable(table, out)} WITH NOCHECK ADD ${added}${disable}`;
+    }
     if (constraint.type !== 'unique') return next(node);
-    const index = { name: constraintName(table, constraint), parts: constraint.columns.map((column) => ({ column })) };
+    const parts = constraint.columns.map((column, at) => ({ column, descending: descending.includes(at) }));
+    const index = { ...constraint, name: constraintName(table, constraint), parts };
     return uniqueWithNulls(
       table,
       index,
@@ -155,12 +196,27 @@ export const nodes: RenderRules = {
     return `IF EXISTS (${real}) ${next(node)}; ELSE ${out.sql(ddlNode('dropIndex', { table, name }))}`;
   },
 
-  createIndex(node, out, next) {
-    const { table, index } = node;
-    if (index.using !== undefined)
-      out.unsupported(`the ${index.using} index "${index.name}"`, 'Create it with the sql tag.');
-    const plain = next(node);
-    return index.unique ? uniqueWithNulls(table, index, 'index', plain, out) : plain;
+  createIndex({ table, index: declared }, out) {
+    partOptionsOf(declared);
+    const { using, unique, concurrently, where } = declared;
+    const index = concurrently ? { ...declared, with: { ...declared.with, online: true } } : declared;
+    if (using !== undefined && using !== 'clustered')
+      out.unsupported(`the ${using} index "${index.name}"`, 'Create it with the sql tag.');
+    const plain = clauses(
+      'CREATE',
+      unique && 'UNIQUE',
+      using && 'CLUSTERED',
+      `INDEX ${out.quote(index.name)} ON ${named(table, out)} ${out.sql(ddlNode('indexParts', { index }))}`,
+      includeClause(index, out),
+      where && `WHERE ${out.condition(nodeOf(where))}`,
+      withClause(index.with),
+    );
+    // A clustered index takes no filter.
+    return unique && !using ? uniqueWithNulls(table, index, 'index', plain, out) : plain;
   },
-  dropIndex: ({ table, name }, out) => `DROP INDEX ${out.quote(name)} ON ${named(table, out)}`,
+  // Dropping an index that is not clustered builds nothing, and takes no ONLINE.
+  dropIndex({ table, name, exclusion }, out) {
+    if (exclusion) out.unsupported('exclusion constraints', `Remove the step on "${name}".`);
+    return `DROP INDEX ${out.quote(name)} ON ${named(table, out)}`;
+  },
 };

@@ -49,7 +49,14 @@ export function sameDialectDetails(found: DialectDetails, declared: DialectDetai
 
 /** Both parts must name their columns alike. */
 export function sameDetails(found: Part, declared: Part, dialect: string): boolean {
-  if (!sameValues(found, declared, PART_DETAILS) || !sameDialectDetails(found, declared, dialect)) return false;
+  // A catalog may leave out a storage parameter that has its usual value.
+  const stated = declared.type === 'check' ? [] : Object.entries(declared.with ?? {});
+  const set = Object.fromEntries(stated.filter(([name, value]) => found.usual?.[name.toLowerCase()] !== value));
+  if (
+    !sameValues(found, { ...declared, with: set }, PART_DETAILS, found.usual) ||
+    !sameDialectDetails(found, declared, dialect)
+  )
+    return false;
   if (found.type !== 'index' || declared.type !== 'index') return true;
   return found.parts.every((term, at) => sameValues(term, declared.parts[at] ?? {}, TERM_DETAILS, term.usual));
 }

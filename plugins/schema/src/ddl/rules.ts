@@ -43,9 +43,6 @@ function constraintBody(constraint: ConstraintDescription, out: SqlWriter): stri
   if (deferrable === 'deferred' && !out.capabilities.deferrableConstraints) {
     out.unsupported('deferred foreign keys', 'Remove "deferrable".');
   }
-  if ((onDelete ?? onUpdate) && out.capabilities.foreignKeyActions === false) {
-    out.unsupported('actions on foreign keys', 'Remove "onDelete" and "onUpdate".');
-  }
   if (onUpdate === 'cascade' && out.capabilities.updateCascades === false) {
     out.unsupported('ON UPDATE CASCADE', 'Remove "onUpdate".');
   }
