@@ -31,7 +31,7 @@ const nodes: RenderRules = {
       parents.length > 0 && `INHERITS (${parents.join(', ')})`,
       partitionBy && `PARTITION BY ${partitionBy}`,
       using && `USING ${out.quote(using)}`,
-      withClause(parameters, out),
+      withClause({ ...parameters, ...table.with }, out),
       tablespace && `TABLESPACE ${out.quote(tablespace)}`,
     );
   },
@@ -153,6 +153,7 @@ export const ddl: DdlDialect = {
     'nullsNotDistinct',
     'included columns',
     'storage parameters',
+    'storage parameters on a table',
     'operator classes',
     'collations in an index',
     'null order in an index',

@@ -120,10 +120,10 @@ async function readTables(connection: SchemaConnection, schema: string | undefin
         .filter((row) => !owner(row, 'p') && !owner(row, 'u'))
         .map((row) => toIndex(row, owner(row, 'x'))),
       comment: table.comment ?? undefined,
+      with: parametersOf(table.parameters),
       ...ownDetails('postgres', {
         unlogged: table.unlogged,
         tablespace: table.tablespace,
-        with: parametersOf(table.parameters),
         using: table.method,
         partitionBy: table.partition_by,
         inherits: table.parents?.map((parent) => (parent.schema === null ? parent.name : parent)),

@@ -37,7 +37,7 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
     };
     const builders = described.columns.map((column) => {
       let builder = builderOf(column.type, dialect).named(column.name);
-      const given = portableDefault(column, builder);
+      const given = portableDefault({ ...column, exactDefault: false }, builder);
       const counter = column.sequence && counters.find((one) => sameTable(one, column.sequence!));
       if (column.nullable) builder = builder.nullable();
       if (isInteger(builder.spec.type))
@@ -55,6 +55,7 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
     const options: TableOptions = {
       schema: described.schema,
       comment: described.comment,
+      with: described.with,
       primaryKey: primaryKey?.columns.map(keyOf),
       primaryKeyOptions: primaryKey && {
         name: primaryKey.derived ? undefined : primaryKey.name,
@@ -91,7 +92,7 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
     };
     return declareTable(described.name, Object.fromEntries(builders), options as never) as Table;
   });
-  for (const table of declared) reflectedFrom.set(table, dialect);
+  for (const [position, table] of declared.entries()) reflectedFrom.set(table, { dialect, found: tables[position]! });
   return declared;
 }
 

@@ -191,6 +191,8 @@ export interface TableDescription extends TableName {
   readonly indexes: readonly IndexDescription[];
   /** The comment on it. */
   readonly comment?: string | undefined;
+  /** Storage parameters. */
+  readonly with?: IndexDetailsDescription['with'];
   /** Options by dialect. Each dialect reads its own. */
   readonly dialects?: Readonly<Record<string, unknown>> | undefined;
 }

@@ -1,19 +1,25 @@
-// A reflected table can be created on another database, which need not have the details that change no result.
-import { now } from '@aludel/plugin-sql';
-import type { Raw, Table } from '@aludel/plugin-sql/extend';
-import { isNow } from './constant.js';
-import type { IndexDescription, KeyDescription, SchemaExpression, TableDescription } from './description.js';
+// A reflected table is created as it was on its own dialect. Another need not have the details that change no result.
+import type { Table } from '@aludel/plugin-sql/extend';
+import type { IndexDescription, KeyDescription, TableDescription } from './description.js';
 
-/** The dialect that each reflected table was read from. */
-export const reflectedFrom: WeakMap<Table, string> = new WeakMap();
+/** The dialect that each reflected table was read from, and what its catalog said. */
+export const reflectedFrom: WeakMap<Table, { readonly dialect: string; readonly found: TableDescription }> =
+  new WeakMap();
 
-/** Whether a default is the current time in one database's words. */
-const isOwnNow = (given: SchemaExpression | undefined): boolean =>
-  typeof given === 'object' && given.kind === 'raw' && isNow((given as Raw).strings.join('?'));
-
-/** The description of a table, without its comments and its tuning if it was reflected from another dialect. */
+/** The description of a table for one dialect, where that depends on where the table was reflected from. */
 export function forDialect(table: Table, described: TableDescription, dialect: string): TableDescription {
-  if ((reflectedFrom.get(table) ?? dialect) === dialect) return described;
+  const origin = reflectedFrom.get(table);
+  if (!origin) return described;
+  if (origin.dialect !== dialect) return withoutTuning(described);
+  // Any default of the current time is declared as now(), which every dialect has.
+  const columns = described.columns.map((column) => {
+    const found = origin.found.columns.find(({ name }) => name === column.name);
+    return found?.exactDefault ? { ...column, default: found.default, exactDefault: true } : column;
+  });
+  return { ...described, columns };
+}
+
+function withoutTuning(described: TableDescription): TableDescription {
   const untuned = <Key extends KeyDescription | IndexDescription>(key: Key): Key => ({
     ...key,
     include: undefined,
@@ -22,10 +28,10 @@ export function forDialect(table: Table, described: TableDescription, dialect: s
   return {
     ...described,
     comment: undefined,
+    with: undefined,
     columns: described.columns.map((column) => ({
       ...column,
       comment: undefined,
-      default: isOwnNow(column.default) ? now() : column.default,
       computation: column.computation && { expression: column.computation.expression },
     })),
     primaryKey: described.primaryKey && { ...untuned(described.primaryKey), name: undefined },

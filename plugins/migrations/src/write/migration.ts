@@ -226,6 +226,7 @@ function createTable(code: Code, table: TableDescription): string {
     ),
     foreignKeys: some(foreignKeys.map((key) => foreignKeySource(key, keyOf))),
     comment: optional(table.comment || undefined),
+    with: optional(table.with),
     dialects: dialectsSource(table),
   });
   return step('createTable', target(table), block(columns), settings);

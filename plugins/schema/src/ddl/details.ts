@@ -18,6 +18,7 @@ export type TableDetail =
   | 'nullsNotDistinct'
   | 'included columns'
   | 'storage parameters'
+  | 'storage parameters on a table'
   | 'operator classes'
   | 'prefix lengths'
   | 'collations in an index'

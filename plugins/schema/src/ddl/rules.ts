@@ -80,7 +80,8 @@ export function ddlRules(dialect: DdlDialect): RenderRules {
     dropSequence: ({ sequence }, out) => `DROP SEQUENCE ${named(sequence, out)}`,
 
     createTable({ table }, out) {
-      requireDetails(dialect, { comments: table.comment }, `table "${table.name}"`, out);
+      const used = { comments: table.comment, 'storage parameters on a table': Object.keys(table.with ?? {}).length };
+      requireDetails(dialect, used, `table "${table.name}"`, out);
       const items = [
         ...table.columns.map((column) => out.sql(ddlNode('columnDefinition', { table, column }))),
         ...constraintsOf(table).map((constraint) => out.sql(ddlNode('constraint', { table, constraint }))),

@@ -59,6 +59,8 @@ export interface TableOptions<C = Readonly<Record<string, Column>>> {
   readonly exclusions?: readonly ExclusionOptions<C>[];
   /** The comment that the database keeps on it. */
   readonly comment?: string;
+  /** Storage parameters that it is created with, such as `{ fillfactor: 70 }`. */
+  readonly with?: KeyOptions['with'];
   /** Options that only one dialect reads, under its name. */
   readonly dialects?: DialectTableOptions;
 }
@@ -75,6 +77,7 @@ export const tableOptionNames: readonly string[] = Object.freeze([
   'primaryKeyOptions',
   'exclusions',
   'comment',
+  'with',
 ]);
 
 /** A unique constraint. */
@@ -156,6 +159,11 @@ export function readPrimaryKeyOptions(
 export function readComment(table: Table, { comment }: TableOptions): string | undefined {
   checkComment(comment, `table "${table.name}"`);
   return comment;
+}
+
+export function readParameters(table: Table, options: TableOptions): KeyOptions['with'] {
+  checkKeyOptions({ with: options.with }, `table "${table.name}"`);
+  return options.with;
 }
 
 export function readChecks(table: Table, { checks }: TableOptions): CheckConstraint[] {
