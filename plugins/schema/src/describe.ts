@@ -146,7 +146,7 @@ function describeTable(table: Table, options: DescribeOptions, taken: Set<string
       return { ...describeIndex(keyDetails(index)), ...naming(index.name, read, index.exclusion ? 'excl' : 'idx') };
     }),
     comment: table.comment,
-    with: table.with,
+    with: table.storageParameters,
     dialects: table.dialects,
   };
 }
