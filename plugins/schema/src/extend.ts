@@ -9,6 +9,7 @@ export {
   type SchemaChanges,
 } from './changes.js';
 export { builderOf, portableDefault } from './column-type.js';
+export { groupBy, ownDetails } from './catalog-rows.js';
 export type { SchemaConnection } from './connection.js';
 export { constantOf, isNow, sameConstant } from './constant.js';
 export { commentStatements, dialectDetails, type TableDetail } from './ddl/details.js';

@@ -6,6 +6,7 @@ import { connectionOver, type SchemaConnection } from './connection.js';
 import type { DdlDialect } from './ddl/dialect.js';
 import { statementsOf } from './ddl/editor.js';
 import { inlineNode } from './ddl/nodes.js';
+import { prepareValues } from './ddl/value-check.js';
 import { describeTables } from './describe.js';
 import type {
   ColumnDescription,
@@ -119,6 +120,7 @@ export class SchemaService {
     if (!change) return;
     const connection = change.kind === 'alterColumn' ? await this.objects.shielded(change, given) : given;
     const { ddl, sqlOf } = this;
+    if (change.kind === 'alterColumn') await prepareValues(change, connection, { dialect: this.dialectName, ddl });
     const standard = async (one: SchemaChange): Promise<void> => {
       for (const statement of statementsOf(one, sqlOf)) await connection.execute(statement);
     };

@@ -196,6 +196,7 @@ function declaration(
     indexes: some(table.indexes.filter(({ exclusion }) => !exclusion).map(writeIndex)),
     exclusions: some(table.indexes.filter(({ exclusion }) => exclusion).map(writeIndex)),
     comment: optional(table.comment),
+    with: optional(table.with),
     dialects: dialectsSource(table),
   });
   const call = code.call(

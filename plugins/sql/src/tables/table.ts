@@ -14,6 +14,7 @@ import {
   readComment,
   readForeignKeys,
   readIndexes,
+  readParameters,
   readPrimaryKeyOptions,
   readUniques,
   tableOptionNames,
@@ -51,6 +52,8 @@ export class Table<Name extends string = string, out B = Builders> extends Sourc
   readonly primaryKeyOptions: KeyOptions;
   /** The comment that the database keeps on it. */
   readonly comment: string | undefined;
+  /** Its storage parameters. */
+  readonly storageParameters: KeyOptions['with'];
   /** Its unique constraints. */
   readonly uniqueConstraints: readonly UniqueConstraint[] = [];
   /** Its check constraints. */
@@ -102,6 +105,7 @@ export class Table<Name extends string = string, out B = Builders> extends Sourc
       options,
       specs.map(([, spec]) => spec),
     );
+    this.storageParameters = readParameters(self, options);
     this.comment = readComment(self, options);
     this.#declaredKeys.push(...readForeignKeys(self, options));
     this.uniqueConstraints = [...this.uniqueConstraints, ...readUniques(self, options)];
