@@ -109,6 +109,12 @@ export class PostgresConnection implements DriverConnection {
     return cursor;
   }
 
+  /** For a connection that listens: reports what the server sends unasked, and the end of the connection. */
+  watch({ onNotification, onEnd }: { onNotification(channel: string, payload: string): void; onEnd(): void }): void {
+    this.#client.on('notification', ({ channel, payload = '' }) => onNotification(channel, payload));
+    this.#client.on('error', onEnd).on('end', onEnd);
+  }
+
   /** The protocol's own request: it needs no login and no free connection, and poolers pass it on. */
   cancel(): Promise<void> {
     const { host, port, processID, secretKey } = this.#client as Client & { processID: number; secretKey: number };

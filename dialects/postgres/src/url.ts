@@ -17,6 +17,7 @@ export interface Settings {
   readonly role: Role;
   readonly tls: TlsSettings;
   readonly auth: AuthRules;
+  readonly behindPooler: boolean;
   readonly cacheSize: number;
   readonly pool: PoolOptions;
 }
@@ -97,6 +98,7 @@ export function readSettings(options: PostgresOptions): Settings {
     role: readRole(parameters) ?? environment.oneOf('target_session_attrs', ROLES) ?? 'any',
     tls: readTls(parameters, environment, options),
     auth,
+    behindPooler: behindPgBouncer === true,
     cacheSize: statementCacheSize({ preparedStatements: options.preparedStatements ?? cacheSize }),
     pool: parameters.pool(),
   };

@@ -7,8 +7,10 @@ import { captureOrigin } from './connection/origin.js';
 import { closedError } from './connection/pool-errors.js';
 import { Pool } from './connection/pool.js';
 import { LeasedConnection } from './connection/reserved.js';
+import type { Slot } from './connection/slot.js';
 import type { BeginOptions, Engine, OpenTransaction, ReservedConnection, RunOptions } from './contract.js';
 import { inheritOptions, type Dialect } from './dialect.js';
+import { EngineEvents, type ConnectListener } from './events.js';
 import { checkLimits, startTimer, type DialectOptions } from './options.js';
 import { BaseRunner, EXECUTE_OPTIONS } from './runner.js';
 import { checkBeginOptions, limitsNow } from './transaction/begin-options.js';
@@ -46,6 +48,7 @@ export class PooledEngine extends BaseRunner implements Engine {
         templates: new WeakMap(),
         statementTimeout,
         optionNames: [...EXECUTE_OPTIONS],
+        events: new EngineEvents(),
         executor: createExecutor(primary),
         ready,
       },
@@ -53,6 +56,7 @@ export class PooledEngine extends BaseRunner implements Engine {
     );
     this.pools = [primary];
     this.#primary = primary;
+    primary.prepare = (slot) => this.#prepare(primary, slot);
     this.#dialect = dialect;
     this.#knowsServer = !dialect.learnsFromServer;
   }
@@ -87,8 +91,16 @@ export class PooledEngine extends BaseRunner implements Engine {
     // Whoever routes to it has another server to turn to, and wants to hear of a failure at once.
     const settings = { ...merged.pool, retryConnect: options.pool?.retryConnect ?? false };
     const pool = new Pool(this.#dialect.driver(merged, { learn() {} }), settings);
+    pool.prepare = (slot) => this.#prepare(pool, slot);
     this.pools.push(pool);
     return pool;
+  }
+
+  /** The connections that are open already are replaced, so that none goes without what the listener does. */
+  onConnect(listener: ConnectListener): () => void {
+    const stop = this.runtime.events.onConnect(listener);
+    for (const pool of this.pools) pool.retireAll();
+    return stop;
   }
 
   /** First the announced work may finish, then whatever holds or awaits a connection, all within one time limit. */
@@ -118,6 +130,30 @@ export class PooledEngine extends BaseRunner implements Engine {
   protected async atomically<T>(work: (runner: OpenTransaction) => Promise<T>, options: RunOptions = {}): Promise<T> {
     const { signal, timeout, context } = options;
     return inTransaction(await this.begin({ signal, timeout, context }), work);
+  }
+
+  /** Lets the listeners use a new connection, for as long as a caller would wait for it. */
+  async #prepare(pool: Pool, slot: Slot): Promise<void> {
+    const { events } = this.runtime;
+    if (!events.hasConnectListeners) return;
+    if (pool === this.#primary) this.#knowsServer = true;
+    const lease = new Lease(pool, slot, captureOrigin());
+    // The pool has not taken the connection in yet, so the end of the lease must not give it back.
+    lease.released = true;
+    const connection = new LeasedConnection(this.runtime, lease);
+    const { acquireTimeout } = pool.settings;
+    await new Promise<void>((resolve, reject) => {
+      const timer = startTimer(
+        () => reject(new Error(`an onConnect listener took over ${acquireTimeout} ms`)),
+        acquireTimeout,
+      ).unref();
+      events
+        .connected(connection, pool)
+        .finally(() => connection.release())
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer));
+    });
+    if (slot.connection.inTransaction) throw new Error('an onConnect listener left a transaction open');
   }
 
   async #lease(options: BeginOptions): Promise<Lease> {

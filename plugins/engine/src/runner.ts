@@ -14,6 +14,7 @@ import { bufferedCursor } from './connection/cursor.js';
 import { eitherSignal } from './connection/interruption.js';
 import type { BeginOptions, OpenTransaction, ReservedConnection, Runner, RunOptions } from './contract.js';
 import { decodeRows } from './decode.js';
+import type { EngineEvents } from './events.js';
 import { checkCount, checkLimits, checkOptionNames } from './options.js';
 import type { RowCursor } from './request.js';
 import type { QueryResult } from './statement-runner.js';
@@ -30,6 +31,7 @@ export interface Runtime {
   readonly statementTimeout: number | undefined;
   /** The options of a statement, with those that plugins handle. */
   readonly optionNames: string[];
+  readonly events: EngineEvents;
   /** The execute hook, composed. */
   executor: Executor;
   /** Gives a promise only until the capabilities are known. */

@@ -14,9 +14,14 @@ export type Limits = Pick<ExecuteRequest, 'signal' | 'timeout'>;
 
 type StatementLimits = Limits & { readonly sql?: string };
 
+const composed = new WeakSet<AbortSignal>();
+
 /** A signal that fires when either does. */
 export function eitherSignal(own: AbortSignal | undefined, outer: AbortSignal | undefined): AbortSignal | undefined {
-  return own && outer && own !== outer ? AbortSignal.any([own, outer]) : (own ?? outer);
+  if (!own || !outer || own === outer) return own ?? outer;
+  const either = AbortSignal.any([own, outer]);
+  composed.add(either);
+  return either;
 }
 
 /** Watches a signal and a timeout, from the wait for a connection to the server's answer. */
@@ -50,7 +55,7 @@ export class Interruption {
 
   stop(): void {
     clearTimeout(this.#timer);
-    if (this.#limits.signal) watchers.get(this.#limits.signal)?.delete(this);
+    if (this.#limits.signal) unwatch(this.#limits.signal, this);
   }
 
   #fire(error: CancelledError): void {
@@ -61,12 +66,26 @@ export class Interruption {
 }
 
 // One listener for each signal, since Node warns of a leak when many statements share one.
-const watchers = new WeakMap<AbortSignal, Set<Interruption>>();
+const watchers = new WeakMap<AbortSignal, { readonly all: Set<Interruption>; readonly notify: () => void }>();
 
 function watch(signal: AbortSignal, interruption: Interruption): void {
   const known = watchers.get(signal);
-  if (known) return void known.add(interruption);
+  if (known) {
+    known.all.add(interruption);
+    return;
+  }
   const all = new Set([interruption]);
-  watchers.set(signal, all);
-  signal.addEventListener('abort', () => all.forEach((each) => each.handleEvent()), { once: true });
+  const notify = (): void => all.forEach((each) => each.handleEvent());
+  watchers.set(signal, { all, notify });
+  signal.addEventListener('abort', notify, { once: true });
+}
+
+function unwatch(signal: AbortSignal, interruption: Interruption): void {
+  const known = watchers.get(signal);
+  known?.all.delete(interruption);
+  // Node keeps a composed signal that has a listener for as long as its sources, which may be the process's whole life.
+  if (known?.all.size === 0 && composed.has(signal)) {
+    watchers.delete(signal);
+    signal.removeEventListener('abort', known.notify);
+  }
 }

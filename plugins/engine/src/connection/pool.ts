@@ -6,6 +6,7 @@ import { Dialer } from './dialer.js';
 import type { Interruption } from './interruption.js';
 import { closedError, poolTimeoutError } from './pool-errors.js';
 import { answers, createSlot, endConnection, warnOfLeak, type Slot } from './slot.js';
+import { connectError } from './translate-error.js';
 
 const LONGEST_CHECK = 2_000;
 /** How long a caller waits for other work to free a connection, before a stream has to give up its own. */
@@ -26,6 +27,8 @@ export class Pool implements ConnectionPool {
   round = 0;
   /** Counts the chunks that streams have moved aside. */
   spilledChunks = 0;
+  /** Runs on each new connection before it is handed out. If it throws, the connect has failed. */
+  prepare: ((slot: Slot) => Promise<void>) | undefined;
   readonly #dialer: Dialer;
   readonly #checks: boolean;
   readonly #roundMs: number;
@@ -221,7 +224,7 @@ export class Pool implements ConnectionPool {
     this.#connecting++;
     let slot: Slot;
     try {
-      slot = createSlot(await this.#dialer.connect(() => this.#waiters.size > 0));
+      slot = await this.#open();
     } catch (error) {
       this.#connecting--;
       this.#firstWaiter()?.settle(error as AludelError);
@@ -233,6 +236,17 @@ export class Pool implements ConnectionPool {
     this.#slots.add(slot);
     this.#upkeep ??= setInterval(() => this.#keepUp(), this.#roundMs).unref();
     this.release(slot);
+  }
+
+  async #open(): Promise<Slot> {
+    const slot = createSlot(await this.#dialer.connect(() => this.#waiters.size > 0));
+    try {
+      await this.prepare?.(slot);
+      return slot;
+    } catch (error) {
+      this.#discard(slot);
+      throw connectError(error, this.driver);
+    }
   }
 
   /** A database that lives in its connection would be lost with it, so that is kept while it works at all. */

@@ -1,10 +1,14 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { AludelError } from '@aludel/kernel';
+import { BINDABLE, type Bindable, type Binding } from '../binding.js';
 import type { Engine, OpenTransaction } from '../contract.js';
 import { captureOrigin } from '../connection/origin.js';
 import type { Isolation } from '../driver.js';
 import { checkOptionNames } from '../options.js';
+import type { Runtime } from '../runner.js';
 import type { StatementRunner } from '../statement-runner.js';
+import { JoinedTransaction } from './joined.js';
+import type { LeasedTransaction } from './open-transaction.js';
 import type { Retry } from './retry.js';
 
 /** What `db.transaction` takes. */
@@ -48,7 +52,7 @@ export async function inTransaction<T>(
 }
 
 export async function runTransaction<T>(
-  engine: Engine,
+  engine: Pick<Engine, 'begin' | 'enter' | 'retrying'>,
   work: (transaction: Transaction) => T | PromiseLike<T>,
   options: TransactionOptions = {},
 ): Promise<T> {
@@ -86,7 +90,7 @@ const newLevel = (): Level => ({ inner: undefined, running: new Set(), ended: fa
  * A savepoint undoes whatever ran while it was open, also for a concurrent task that never asked for it. So each
  * statement is traced to the block that issued it, and waits while a block inside that one is open.
  */
-class Nesting {
+export class Nesting implements Bindable {
   readonly #open: OpenTransaction;
   readonly #outermost = newLevel();
   /** Made when first needed and then switched off, since tracking slows every promise of the process. */
@@ -113,7 +117,41 @@ class Nesting {
       execute,
       stream: (statement: never, options: never) => this.#stream(() => open.stream(statement, options)),
       transaction: (work) => this.#inTurn((level) => this.#nest(level, work)),
+      [BINDABLE]: this,
     } as Transaction;
+  }
+
+  get runtime(): Runtime {
+    return (this.#open as LeasedTransaction).runtime;
+  }
+
+  get handle(): Transaction {
+    return this.#handle;
+  }
+
+  /** Whether the caller was started by a nested transaction that is still open. */
+  get isInsideBlock(): boolean {
+    return this.#current?.getStore()?.ended === false;
+  }
+
+  /** Waits for what was started and not awaited, and refuses more. */
+  end(): Promise<void> {
+    return this.runOutermost(() => {});
+  }
+
+  binding(): Binding {
+    const open = this.#open as LeasedTransaction;
+    return {
+      execute: this.#handle.execute,
+      stream: this.#handle.stream,
+      run: (compiled, values, options) => this.#inTurn(() => open.run(compiled, values, options)),
+      cursor: (compiled, values, options) => this.#stream(() => open.cursor(compiled, values, options)),
+      begin: (options) =>
+        this.#inTurn(async ({ running }) => {
+          await Promise.allSettled(running);
+          return JoinedTransaction.begin(open, options);
+        }),
+    };
   }
 
   async runOutermost<T>(work: (transaction: Transaction) => T | PromiseLike<T>): Promise<T> {
@@ -141,7 +179,7 @@ class Nesting {
     return Promise.reject(new AludelError('TRANSACTION_CLOSED', message));
   }
 
-  async *#stream(open: () => AsyncIterable<unknown>): AsyncGenerator<unknown> {
+  async *#stream<Item>(open: () => AsyncIterable<Item>): AsyncGenerator<Item> {
     const rows = open()[Symbol.asyncIterator]();
     try {
       for (let step = await this.#inTurn(() => rows.next()); !step.done; step = await rows.next()) yield step.value;

@@ -28,6 +28,12 @@ const ENDS_TRANSACTION = /^\s*(commit|rollback|end|abort)(\s+(work|transaction))
 /** Undoing is never cancelled by a signal: it is what the signal asks for. */
 const UNCANCELLED: Limits = {};
 
+/** Someone who works in a savepoint of a transaction that is not theirs. */
+export interface Guest {
+  /** Sees each statement of the transaction meanwhile. */
+  observe(request: ExecuteRequest): void;
+}
+
 /** Tracks the state itself, since what a failed statement does to a transaction differs on each database. */
 export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   readonly lease: Lease;
@@ -36,6 +42,8 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   readonly #onEnd: () => void;
   readonly #savepoints: string[] = [];
   #savepointCount = 0;
+  #guest: Guest | undefined;
+  #guestSavepoint = '';
   #failure: unknown;
   #interruption: Interruption | undefined;
   /** The database has no transaction any more, and the connection is given back. */
@@ -51,6 +59,21 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   }
 
   begin(): Promise<this> {
+    const { events } = this.runtime;
+    return events.hasBeginListeners ? this.#begin().then(() => this.#announce()) : this.#begin();
+  }
+
+  async #announce(): Promise<this> {
+    try {
+      await this.runtime.events.began(this, this.#options.context);
+      return this;
+    } catch (error) {
+      await this.rollback();
+      throw error;
+    }
+  }
+
+  #begin(): Promise<this> {
     return this.lease.inTurn(async () => {
       const { isolation, readOnly = false, signal } = this.#options;
       this.lease.slot.readOnly = readOnly;
@@ -62,7 +85,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
       }
       const interruption = (this.#interruption = Interruption.of({ signal }));
       // Its locks are freed at once, not when the application next looks.
-      const abort = (): void => void this.lease.inTurn(async () => this.#abort(interruption!.error));
+      const abort = (): void => void this.abort(interruption!.error);
       if (interruption?.error) abort();
       else if (interruption) interruption.handler = abort;
       return this;
@@ -73,7 +96,8 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     return this.lease.inTurn(async () => {
       const { commits } = this.lease;
       try {
-        if (this.status !== 'open') throw this.#refusal();
+        if (this.status !== 'open') throw this.refusal();
+        if (this.#guest) throw guestError();
         // A stream that is being read outlives the commit.
         for (const cursor of this.lease.cursors) await cursor.spill();
         await this.#control({ kind: 'commit' });
@@ -102,8 +126,10 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     });
   }
 
-  beginSavepoint(): Promise<Savepoint> {
+  beginSavepoint(by?: Guest): Promise<Savepoint> {
     return this.lease.inTurn(async () => {
+      // Savepoints nest, so two parties cannot each have one.
+      if (this.#guest !== by && this.status === 'open') throw guestError();
       if (this.runtime.capabilities.savepoints === false) {
         throw new AludelError('UNSUPPORTED', 'This database has no savepoints, so transactions cannot be nested.');
       }
@@ -113,7 +139,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
       const earlierCursors = new Set(this.lease.cursors);
       const rollback = (): Promise<void> => this.#rollBackTo(name, earlierCursors);
       const release = async (): Promise<void> => {
-        if (!this.#savepoints.includes(name)) throw this.status === 'open' ? closedError('savepoint') : this.#refusal();
+        if (!this.#savepoints.includes(name)) throw this.status === 'open' ? closedError('savepoint') : this.refusal();
         try {
           await this.#guarded(() => this.#control({ kind: 'release', name }));
         } catch (error) {
@@ -124,6 +150,33 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
       };
       return { release: () => this.lease.inTurn(release), rollback: () => this.lease.inTurn(rollback) };
     });
+  }
+
+  /** Begins the guest's savepoint. Until `dismiss`, the transaction cannot commit or begin another. */
+  async admit(guest: Guest): Promise<Savepoint> {
+    this.#guest ??= guest;
+    try {
+      const savepoint = await this.beginSavepoint(guest);
+      this.#guestSavepoint = this.#savepoints.at(-1) ?? '';
+      return savepoint;
+    } catch (error) {
+      this.dismiss(guest);
+      throw error;
+    }
+  }
+
+  dismiss(guest: Guest): void {
+    if (this.#guest === guest) this.#guest = undefined;
+  }
+
+  /** False once an earlier savepoint has ended, and the guest's with it. */
+  get holdsGuestSavepoint(): boolean {
+    return this.#savepoints.includes(this.#guestSavepoint);
+  }
+
+  /** Rolls back all of it, and leaves the error for its owner's next step. */
+  abort(error: unknown): Promise<void> {
+    return this.lease.inTurn(() => this.#abort(error));
   }
 
   insertRows(batch: InsertRows, options?: RunOptions): Promise<unknown[][]> {
@@ -165,6 +218,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   ): Promise<ExecuteResult> {
     if (params.length === 0 && ENDS_TRANSACTION.test(sql)) return this.lease.inTurn(() => this.#guarded(refuseEnding));
     const request = this.request(compiled, sql, params, options, chunkSize, this, undefined);
+    this.#guest?.observe(request);
     if (options === undefined || !this.lease.busy) {
       return this.lease.inTurn(() => this.#guarded(() => Promise.resolve(this.runtime.executor(request))));
     }
@@ -181,7 +235,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
 
   /** It is not `async`, which would cost each statement a frame and more turns. */
   #guarded<T>(work: () => Promise<T>): Promise<T> {
-    if (this.status !== 'open') return Promise.reject(this.#refusal());
+    if (this.status !== 'open') return Promise.reject(this.refusal());
     try {
       return work().then(undefined, this.#failed);
     } catch (error) {
@@ -263,7 +317,8 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     this.#onEnd();
   }
 
-  #refusal(): AludelError {
+  /** Why it runs nothing more. */
+  refusal(): AludelError {
     if (this.status === 'closed') return closedError('transaction');
     if (this.#failure === this.#interruption?.error) return this.#failure as AludelError;
     const cause = this.#failure;
@@ -275,6 +330,13 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     const message = `The transaction cannot go on or commit after an earlier failure${code}. ${fix}`;
     return new AludelError('TRANSACTION_FAILED', message, { cause });
   }
+}
+
+function guestError(): AludelError {
+  return new AludelError(
+    'TRANSACTION_OPEN',
+    'A session has work open inside this transaction. Commit or close it first.',
+  );
 }
 
 function closedError(what: string): AludelError {
