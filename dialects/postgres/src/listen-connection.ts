@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { AludelError } from '@aludel/kernel';
 import { ConnectionError } from '@aludel/plugin-engine';
 import { HostList } from '@aludel/plugin-engine/extend';
@@ -134,6 +133,7 @@ export class Notifications {
     }
     if (this.#reconnecting) return;
     this.#reconnecting = true;
+    const { setTimeout: sleep } = process.getBuiltinModule('node:timers/promises');
     for (let pause = FIRST_PAUSE; this.#cutOff.size > 0; pause = Math.min(pause * 2, LONGEST_PAUSE)) {
       await sleep(pause, undefined, { signal: this.#closing.signal }).catch(() => {});
       await this.#inTurn(() => this.#update()).catch(() => {});

@@ -1,6 +1,6 @@
 import { AludelError, type Kernel } from '@aludel/kernel';
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
-import type { Notifications } from './listen-connection.js';
+import { Notifications } from './listen-connection.js';
 import type { PostgresOptions } from './options.js';
 
 /** What `db.listen()` takes. */
@@ -34,23 +34,20 @@ declare module '@aludel/kernel' {
 const LONGEST_NAME = 63;
 
 export function addListen(kernel: Kernel, options: PostgresOptions): void {
-  let notifications: Promise<Notifications> | undefined;
+  let notifications: Notifications | undefined;
   let closed = false;
   kernel.extend({
     async listen(channel, listener, callbacks = {}) {
       checkArguments(channel, listener, callbacks);
       if (closed) throw new AludelError('DATABASE_CLOSED', 'The database is closed. Listen before db.close().');
-      notifications ??= import('./listen-connection.js').then(({ Notifications }) => new Notifications(options));
-      const close = await (await notifications).subscribe({ ...callbacks, channel, listener });
+      notifications ??= new Notifications(options);
+      const close = await notifications.subscribe({ ...callbacks, channel, listener });
       return { close, [Symbol.asyncDispose]: close };
     },
   });
   kernel.onClose(async () => {
     closed = true;
-    await notifications?.then(
-      (opened) => opened.close(),
-      () => {},
-    );
+    await notifications?.close();
   });
 }
 
