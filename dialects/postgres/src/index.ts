@@ -2,9 +2,11 @@ import type { Plugin } from '@aludel/kernel';
 import { defineDialect } from '@aludel/plugin-engine/extend';
 import { postgresDriver } from './driver.js';
 import { postgresParts } from './extend.js';
+import { addListen } from './listen.js';
 import { DRIVER_OPTIONS, type PostgresOptions } from './options.js';
 
 export type {} from './ddl.js';
+export type { ListenOptions, Subscription } from './listen.js';
 export type { PostgresOptions } from './options.js';
 
 /**
@@ -20,5 +22,9 @@ export function postgres(options: PostgresOptions): Plugin {
     optionNames: DRIVER_OPTIONS,
     addressOptionNames: ['host', 'port'],
     driver: postgresDriver,
+    apply(kernel) {
+      postgresParts.apply?.(kernel);
+      addListen(kernel, options);
+    },
   });
 }

@@ -1,4 +1,5 @@
 export type { BatchWriter, RowSet, RowSetRequest } from './batch/writer.js';
+export { bindingOf, type Binding } from './binding.js';
 export { HostList } from './connection/hosts.js';
 export { eitherSignal } from './connection/interruption.js';
 export { captureOrigin, type CallOrigin } from './connection/origin.js';

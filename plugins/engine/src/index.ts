@@ -1,3 +1,4 @@
+export type { Connection } from './connection/held.js';
 export type { Isolation } from './driver.js';
 export {
   CancelledError,
@@ -14,6 +15,7 @@ export {
   SerializationError,
   UniqueViolationError,
 } from './errors.js';
+export type { BeginListener, ConnectListener } from './events.js';
 export type { DialectOptions, PoolOptions } from './options.js';
 export { enginePlugin } from './plugin.js';
 export type { ExecuteOptions, QueryResult, StatementRunner, StreamOptions } from './statement-runner.js';

@@ -62,7 +62,7 @@ export function sessionPlugin(): Plugin {
     name: 'session',
     requires: ['engine', 'mapper'],
     kernel: '>=0.1 <1',
-    handles: { session: ['autoflush', 'identityMap', 'signal', 'timeout'], begin: ['isolation', 'readOnly'] },
+    handles: { session: ['autoflush', 'bind', 'identityMap', 'signal', 'timeout'], begin: ['isolation', 'readOnly'] },
     apply(kernel) {
       const runtime = new SessionRuntime(kernel);
       // Each database has its own plugins, and so its own methods.

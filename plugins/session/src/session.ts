@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import type { ExecuteOptions, Isolation, QueryResult } from '@aludel/plugin-engine';
+import type { Connection, ExecuteOptions, Isolation, QueryResult, Transaction } from '@aludel/plugin-engine';
 import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
@@ -18,6 +18,8 @@ import { NO_AUTOFLUSH, UnitOfWork } from './unit.js';
 export interface SessionOptions {
   /** False keeps queries from flushing first. */
   readonly autoflush?: boolean;
+  /** Runs on this connection or transaction, and not on the pool. Inside a transaction, its own is a savepoint. */
+  readonly bind?: Connection | Transaction;
   /** With `'weak'`, an unchanged object that nothing else refers to can be collected. */
   readonly identityMap?: 'strong' | 'weak';
   /** Cancels the session's statements, and rolls back its transaction. */

@@ -44,8 +44,8 @@ export class SessionTransaction {
         'The session is closing, and this would never be committed. Await it inside withSession(), or open another.',
       );
     }
-    const { runtime, runOptions, origin } = this.#unit;
-    return (this.open ??= await runtime.engine.begin({ ...runOptions, origin, holder: this.#unit, ...options }));
+    const { binding, runOptions, origin } = this.#unit;
+    return (this.open ??= await binding.begin({ ...runOptions, origin, holder: this.#unit, ...options }));
   }
 
   checkUsable(): void {

@@ -1,5 +1,13 @@
 import { AludelError, type ExecuteResult, type Kernel } from '@aludel/kernel';
-import { eitherSignal, waitInQueue, type CallOrigin, type RunOptions, type Runner } from '@aludel/plugin-engine/extend';
+import {
+  bindingOf,
+  eitherSignal,
+  waitInQueue,
+  type Binding,
+  type CallOrigin,
+  type RunOptions,
+  type Runner,
+} from '@aludel/plugin-engine/extend';
 import type { ExecuteOptions, QueryResult } from '@aludel/plugin-engine';
 import type {
   Attribute,
@@ -51,6 +59,8 @@ export class UnitOfWork implements StateOwner {
   readonly deleted = new Set<ObjectState>();
   /** @internal */
   readonly runOptions: RunOptions;
+  /** @internal Where its statements and transactions go. */
+  readonly binding: Binding;
   /** @internal */
   listeners: SessionListeners | undefined = undefined;
   /** @internal Lets a flush notice that something changed while it waited. */
@@ -78,6 +88,7 @@ export class UnitOfWork implements StateOwner {
     this.session = session;
     this.runtime = runtime;
     this.options = options;
+    this.binding = options.bind === undefined ? runtime.engine : bindingOf(runtime.engine, options.bind);
     this.runOptions = { context: session, signal: options.signal, timeout: options.timeout };
     this.identityMap = new IdentityMap(options.identityMap === 'weak', (state) => {
       state.status = 'persistent';
@@ -127,7 +138,7 @@ export class UnitOfWork implements StateOwner {
     const merged = options ? this.#withDefaults(options) : this.limits;
     if (needsTransaction(compiled)) return this.withRunner(compiled, (runner) => runner.run(compiled, values, merged));
     const { open } = this.transaction;
-    if (!open) return this.runtime.engine.run(compiled, values, merged);
+    if (!open) return this.binding.run(compiled, values, merged);
     return open.run(compiled, values, merged).then(undefined, (error: unknown) => this.#rethrow(error));
   }
 
@@ -177,7 +188,7 @@ export class UnitOfWork implements StateOwner {
       this.#noteStatement(compiled);
     }
     try {
-      return await work(transaction.open ?? this.runtime.engine);
+      return await work(transaction.open ?? this.binding);
     } catch (error) {
       return this.#rethrow(error);
     }
