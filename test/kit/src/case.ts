@@ -26,6 +26,7 @@ export interface Case {
 
 export function reasonToSkip({ needs = [] }: Case, capabilities: Capabilities): string | undefined {
   if (typeof needs === 'function') return needs(capabilities) ? undefined : 'not for these capabilities';
-  const missing = needs.filter((name) => !capabilities[name]);
+  const withDefaults: Capabilities = { savepoints: true, foreignKeyActions: true, ...capabilities };
+  const missing = needs.filter((name) => !withDefaults[name]);
   return missing.length > 0 ? `needs ${missing.join(', ')}` : undefined;
 }

@@ -23,6 +23,7 @@ export const transactionCases: readonly Case[] = [
   },
   {
     title: 'a nested transaction undoes only its own work, at any depth',
+    needs: ['savepoints'],
     async run({ open }) {
       const db = await open({ tables });
       await db.transaction(async (tx) => {
@@ -42,6 +43,7 @@ export const transactionCases: readonly Case[] = [
   },
   {
     title: 'a nested transaction that fails takes nothing of a concurrent task with it',
+    needs: ['savepoints'],
     async run({ open }) {
       const db = await open({ tables });
       const addTwo = async (tx: Transaction, name: string): Promise<void> => {
@@ -74,6 +76,7 @@ export const transactionCases: readonly Case[] = [
   },
   {
     title: 'a savepoint round an error keeps the rest, even if the error is caught inside it',
+    needs: ['savepoints'],
     async run({ open }) {
       const db = await open({ tables });
       await db.transaction(async (tx) => {

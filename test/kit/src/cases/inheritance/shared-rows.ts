@@ -64,6 +64,7 @@ async function seeded(open: CaseContext['open']): ReturnType<typeof open> {
 export const sharedRowCases: readonly Case[] = [
   {
     title: 'subclasses load by outer join, or by a statement each, under every loader',
+    needs: ['foreignKeyActions'],
     async run({ open }) {
       const db = await seeded(open);
       for (const entity of [withPolymorphic(Item, '*'), withPolymorphic(Item, [])]) {
@@ -91,6 +92,7 @@ export const sharedRowCases: readonly Case[] = [
   },
   {
     title: 'updates and deletes reach each table of a subclass, in order',
+    needs: ['foreignKeyActions'],
     async run({ open }) {
       const db = await seeded(open);
       await db.withSession(async (session) => {

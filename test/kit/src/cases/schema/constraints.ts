@@ -18,6 +18,7 @@ import type { Case } from '../../case.js';
 export const constraintCases: readonly Case[] = [
   {
     title: 'composite keys are enforced, and deletes cascade or set null',
+    needs: ['foreignKeyActions'],
     async run({ open }) {
       const shelves = table('shelves', { room: integer(), place: integer() }, { primaryKey: ['place', 'room'] });
       const key = { columns: ['place', 'room'], references: ['shelves.place', 'shelves.room'] } as const;
@@ -36,7 +37,7 @@ export const constraintCases: readonly Case[] = [
   },
   {
     title: 'a changed key cascades',
-    needs: ['updateCascades'],
+    needs: ['updateCascades', 'foreignKeyActions'],
     async run({ open }) {
       const codes = table('codes', { code: varchar(5).primaryKey() });
       const uses = table('uses', { code: varchar(5).references('codes.code', { onUpdate: 'cascade' }) });

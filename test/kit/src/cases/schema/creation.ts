@@ -62,6 +62,7 @@ export const creationCases: readonly Case[] = [
   },
   {
     title: 'dropAll does not empty a table that it was not given',
+    needs: ['foreignKeyActions'],
     async run({ open }) {
       const parents = table('parents', { id: integer().primaryKey() });
       const children = table('children', {

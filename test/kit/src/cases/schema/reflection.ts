@@ -115,6 +115,7 @@ export const reflectionCases: readonly Case[] = [
   },
   {
     title: 'reflect gives back keys, constraints and indexes, and brings the tables that are referred to',
+    needs: ['foreignKeyActions'],
     async run({ open }) {
       const orders = table(
         'orders',

@@ -171,6 +171,7 @@ export const sessionCases: readonly Case[] = [
   },
   {
     title: 'a failed flush in a savepoint leaves the rest to commit',
+    needs: ['savepoints'],
     async run({ open }) {
       const db = await open(config);
       const twin = crewOf('a', 1);
