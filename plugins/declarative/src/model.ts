@@ -1,25 +1,11 @@
 import { AludelError } from '@aludel/kernel';
 import type { EntityClass, MapperOptions } from '@aludel/plugin-mapper';
-import {
-  defineMapper,
-  type AttributesOf,
-  type Declared,
-  type Exactly,
-  type HandlesOf,
-  type InitOf,
-  type Property,
-} from '@aludel/plugin-mapper/extend';
+import { defineMapper, expandDeclaration, type Exactly, type Property } from '@aludel/plugin-mapper/extend';
 import type { TableOptions } from '@aludel/plugin-sql';
-import {
-  tableOptionNames,
-  toNode,
-  type ColumnOf,
-  type TypeCarrier,
-  type Source,
-  type Table,
-} from '@aludel/plugin-sql/extend';
+import { tableOptionNames, type ColumnOf, type TypeCarrier } from '@aludel/plugin-sql/extend';
 import { createBase, mapProperties, splitProperties } from './base.js';
 import { declareTable } from './declaration.js';
+import type { FilledColumns, ModelClass } from './model-class.js';
 
 /** The columns, relationships and other properties of a model, by attribute name. */
 export type ModelProperties = Readonly<Record<string, TypeCarrier | Property>>;
@@ -36,27 +22,6 @@ export interface ModelOptions<Properties = ModelProperties>
  */
 export type CallbackOptions<Properties> = Pick<ModelOptions<Properties>, 'checks' | 'indexes'>;
 
-/** Under any key, a plugin names the columns that it fills in, given a model's options. The constructor needs none. */
-// oxlint-disable-next-line no-unused-vars
-export interface FilledColumns<Options> {}
-
-/** What `model()` returns, to be extended. `Filled` names the columns that a plugin fills in. */
-export interface ModelClass<Properties, Options = {}, Filled = never> {
-  new (
-    ...values: {} extends InitOf<Properties, Filled>
-      ? [values?: InitOf<Properties, Filled>]
-      : [values: InitOf<Properties, Filled>]
-  ): AttributesOf<Properties> & Declared<Properties, Options>;
-  /** The attributes, as they are used in queries. */
-  readonly c: HandlesOf<Properties>;
-  /** The table that the model declares. */
-  readonly table: Table;
-  /** For types only. */
-  readonly '~model'?: { readonly properties: Properties; readonly filled: Filled };
-  /** Lets it stand as a source in a statement. */
-  [toNode](): Source;
-}
-
 /**
  * Declares a table and a base class that is mapped to it.
  *
@@ -68,19 +33,21 @@ export interface ModelClass<Properties, Options = {}, Filled = never> {
 export function model<
   Properties extends ModelProperties,
   const Options extends Exactly<ModelOptions<Properties>, Options> = CallbackOptions<Properties>,
+  Name extends string = string,
 >(
-  tableName: string,
+  tableName: Name,
   properties: Properties,
   options?: Options,
-): ModelClass<Properties, Options, FilledColumns<Options>[keyof FilledColumns<Options>]> {
+): ModelClass<Properties, Options, FilledColumns<Options>[keyof FilledColumns<Options>], Name> {
   if (typeof tableName !== 'string') {
     throw new AludelError('INVALID_MAPPING', "model() takes a table's name first: model('users', { … }).");
   }
-  const { tableOptions, mapperOptions } = splitOptions(options);
-  const source = declareTable(tableName, splitProperties(tableName, properties), tableOptions);
+  const expanded = expandDeclaration({ name: tableName, properties, options: options ?? {} });
+  const { tableOptions, mapperOptions } = splitOptions(expanded.options);
+  const source = declareTable(tableName, splitProperties(tableName, expanded.properties), tableOptions);
   const base: EntityClass = createBase(tableName, source);
   defineMapper({ class: base, isBase: true, source, tables: [{ table: source }], options: mapperOptions }, (mapper) =>
-    mapProperties(mapper, source, properties),
+    mapProperties(mapper, source, expanded.properties),
   );
   return base as never;
 }

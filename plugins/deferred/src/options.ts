@@ -1,23 +1,31 @@
 import { AludelError, suggest } from '@aludel/kernel';
-import { ColumnAttribute, type Attribute } from '@aludel/plugin-mapper/extend';
+import { ColumnAttribute, type Attribute, type OwnerOf } from '@aludel/plugin-mapper/extend';
 import {
   entityOf,
   groupOptions,
   loadOption,
   stepOf,
   type EntityLike,
+  type InstanceOf,
   type LoadOption,
+  type NameOfEntity,
   type PathStep,
 } from '@aludel/plugin-query/extend';
 import { checkPlainOptions, toExpression, type ExpressionLike, type Untyped } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import { ComputedAttribute } from './computed.js';
 import { deferralsUnder } from './mapping.js';
+import type { InGroups } from './plain-types.js';
 
 /** A column as it is under a model's `.c`. */
 type Named<Key extends string, Value> = ExpressionLike<Value> & { readonly '~key': Key };
 type On<Column> = Column extends Named<infer Key, infer Value> ? { key: Key; value: Value } : never;
 type KeyIn<Column> = Column extends { readonly '~key': infer Key } ? Key : never;
+/** An effect on one column, which replaces earlier ones on it. */
+type Naming<Column, Name extends string> = Column extends unknown
+  ? Record<Name, KeyIn<Column>> & { slot: KeyIn<Column>; of: OwnerOf<Column> }
+  : never;
+type OnAll<Effect> = LoadOption<never, Effect, Effect & { slot: 'all columns' }>;
 
 /** The options of `defer`. */
 export interface DeferOptions {
@@ -46,11 +54,11 @@ function columnStep(name: string, column: unknown): PathStep {
  * @example
  * session.query(Post).options(defer(Post.c.body));
  */
-export function defer(all: '*', options?: DeferOptions): LoadOption<never, { defersAll: true }>;
+export function defer(all: '*', options?: DeferOptions): OnAll<{ defersAll: true }>;
 export function defer<Column extends Named<string, unknown>>(
   column: Column,
   options?: DeferOptions,
-): LoadOption<On<Column>, { defers: KeyIn<Column> }>;
+): LoadOption<On<Column>, { defers: KeyIn<Column> }, Naming<Column, 'defers'>>;
 export function defer(on: unknown, options?: DeferOptions): LoadOption {
   if (options !== undefined) checkPlainOptions(options, ['raise'], 'defer()');
   const attribute = on === '*' ? undefined : columnStep('defer', on).attribute;
@@ -72,10 +80,10 @@ export function defer(on: unknown, options?: DeferOptions): LoadOption {
  * @example
  * session.query(Post).options(undefer(Post.c.body));
  */
-export function undefer(all: '*'): LoadOption<never, { undefersAll: true }>;
+export function undefer(all: '*'): OnAll<{ undefersAll: true }>;
 export function undefer<Column extends Named<string, unknown>>(
   column: Column,
-): LoadOption<On<Column>, { undefers: KeyIn<Column> }>;
+): LoadOption<On<Column>, { undefers: KeyIn<Column> }, Naming<Column, 'undefers'>>;
 export function undefer(on: unknown): LoadOption {
   checkArity(arguments, 1, 'undefer()', 'Give each column an option of its own.');
   if (on !== '*') columnStep('undefer', on);
@@ -88,10 +96,14 @@ export function undefer(on: unknown): LoadOption {
  * @example
  * session.query(Post).options(undeferGroup(Post, 'content'));
  */
-export function undeferGroup<const Group extends string>(
-  of: EntityLike,
+export function undeferGroup<const Group extends string, Of extends EntityLike = EntityLike>(
+  of: Of,
   group: Group,
-): LoadOption<never, { undefersGroup: Group }> {
+): LoadOption<
+  never,
+  { undefersGroup: Group },
+  { undefersGroup: Group; slot: InGroups<InstanceOf<Of>, Group>; of: NameOfEntity<Of> }
+> {
   checkArity(arguments, 2, 'undeferGroup()', 'Give each group an option of its own.');
   const entity = entityOf(of);
   const deferrals = deferralsUnder(entity.mapper);
@@ -114,7 +126,11 @@ export function undeferGroup<const Group extends string>(
  */
 export function loadOnly<Columns extends [Named<string, unknown>, ...Named<string, unknown>[]]>(
   ...columns: Columns
-): LoadOption<On<Columns[number]>, { defersAll: true } | { undefers: KeyIn<Columns[number]> }> {
+): LoadOption<
+  On<Columns[number]>,
+  { defersAll: true } | { undefers: KeyIn<Columns[number]> },
+  { defersAll: true; slot: 'all columns'; of: OwnerOf<Columns[number]> } | Naming<Columns[number], 'undefers'>
+> {
   if (columns.length === 0) throw new AludelError('INVALID_ARGUMENT', 'loadOnly() takes one column at the least.');
   const entities = new Set(columns.map((column) => columnStep('loadOnly', column).entity));
   const rest = loadOption({ name: 'loadOnly', on: '*', strategy: 'deferred', covers: isDeferrable });

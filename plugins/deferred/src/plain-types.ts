@@ -1,15 +1,17 @@
-// Which columns a plain object lacks. Where options contradict each other, the type promises the less.
-import type { OptionsOf, PropertiesOf } from '@aludel/plugin-mapper/extend';
-import type { ColumnFlags } from '@aludel/plugin-sql/extend';
+// Which columns an object lacks, by its mapping and the effects of a query's options.
+import type { KeyNamesOf, LeftOutOf, PropertiesOf } from '@aludel/plugin-mapper/extend';
 
 type Having<Effects, Name extends string> = Effects extends { [Key in Name]: infer Value } ? Value : never;
 
-type Declared<T> = OptionsOf<T> extends { readonly deferred: infer Deferred } ? Deferred : [];
-type Listed<List> = List extends readonly (infer Key)[] ? Key : never;
-type InGroups<Deferred, Groups> = Deferred extends readonly unknown[]
-  ? never
-  : Listed<Deferred[Groups & keyof Deferred]>;
-type ByMapping<Deferred> = Deferred extends readonly (infer Key)[] ? Key : InGroups<Deferred, keyof Deferred>;
+type Listed<List, Group> = List extends readonly (infer Key)[] ? { key: Key; group: Group } : never;
+type Entries<Deferred> = Deferred extends readonly unknown[]
+  ? Listed<Deferred, undefined>
+  : { [Group in keyof Deferred]: Listed<Deferred[Group], Group> }[keyof Deferred];
+
+/** The columns in these groups of the mapping. */
+export type InGroups<T, Groups> = {
+  [Key in keyof LeftOutOf<T>]: LeftOutOf<T>[Key] extends Groups ? Key : never;
+}[keyof LeftOutOf<T>];
 
 type KeysWhere<Properties, Kind> = {
   [Key in keyof Properties]: KindOf<Properties[Key]> extends Kind ? Key : never;
@@ -20,28 +22,30 @@ type KindOf<Property> = Property extends { readonly '~defined': infer Defined }
     : 'unset'
   : Property extends { attach: unknown }
     ? 'other'
-    : ColumnFlags<Property> extends { primaryKey: true }
-      ? 'key'
-      : 'column';
+    : 'column';
 
 type Unasked<T, Effects> =
   | KeysWhere<PropertiesOf<T>, 'unset'>
   | ([Having<Effects, 'defersAll'>] extends [never]
       ? [Having<Effects, 'undefersAll'>] extends [never]
-        ? ByMapping<Declared<T>>
+        ? keyof LeftOutOf<T>
         : never
       : unknown extends PropertiesOf<T>
         ? keyof T
-        : KeysWhere<PropertiesOf<T>, 'column'>);
+        : Exclude<KeysWhere<PropertiesOf<T>, 'column'>, KeyNamesOf<T>>);
+
+declare module '@aludel/plugin-mapper/extend' {
+  interface LeftOutColumns<Options> {
+    /** The columns that the mapping defers. */
+    deferred: Options extends { readonly deferred: infer Deferred } ? Entries<Deferred> : never;
+  }
+}
 
 declare module '@aludel/plugin-query/extend' {
   interface PlainOmissions<T, Effects> {
     /** The columns that are deferred. */
     deferred:
       | Having<Effects, 'defers'>
-      | Exclude<
-          Unasked<T, Effects>,
-          Having<Effects, 'undefers'> | InGroups<Declared<T>, Having<Effects, 'undefersGroup'>>
-        >;
+      | Exclude<Unasked<T, Effects>, Having<Effects, 'undefers'> | InGroups<T, Having<Effects, 'undefersGroup'>>>;
   }
 }

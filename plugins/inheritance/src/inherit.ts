@@ -1,22 +1,20 @@
 import { AludelError } from '@aludel/kernel';
 import type { CallbackOptions, FilledColumns, ModelOptions, ModelProperties } from '@aludel/plugin-declarative';
-import { declarationOf, splitOptions, splitProperties } from '@aludel/plugin-declarative/extend';
+import { declarationOf, splitOptions, splitProperties, type AllProperties } from '@aludel/plugin-declarative/extend';
 import { mapperOf, type ClassicalOptions, type EntityClass } from '@aludel/plugin-mapper';
 import {
   defineMapper,
-  type AttributesOf,
-  type Declared,
+  expandDeclaration,
   type Exactly,
-  type HandlesOf,
-  type InitOf,
   type Mapper,
   type Property,
 } from '@aludel/plugin-mapper/extend';
 import type { TableOptions } from '@aludel/plugin-sql';
-import type { ColumnBuilder, Table } from '@aludel/plugin-sql/extend';
+import type { ColumnBuilder, Table, toNode } from '@aludel/plugin-sql/extend';
 import { checkOptions } from './check-options.js';
 import { invalidHierarchy } from './hierarchy.js';
 import { requireValue } from './required.js';
+import type { SubclassOf } from './subclass-class.js';
 import { concreteTable, extendTable, joinedTable, type SubclassTable } from './subclass-table.js';
 
 /** The options of `inherit()`: those of a model, and where its columns go. */
@@ -28,23 +26,6 @@ export interface InheritOptions<Properties = ModelProperties> extends Omit<Model
 type Parent = EntityClass & { readonly '~model'?: { readonly properties: unknown; readonly filled: unknown } };
 type Of<Class extends Parent> = NonNullable<Class['~model']>;
 type Instance<Class> = Class extends EntityClass<infer Type> ? Type : never;
-
-/** A class's own `identity` would clash with its parent's. As a key it sets the two types apart, for `instanceof`. */
-type Inheritable<Options> = Omit<Options, 'identity' | 'table' | 'abstract' | 'concrete' | 'loadSubclasses'> &
-  (Options extends { readonly identity: infer Key extends PropertyKey }
-    ? { readonly '~is': Record<Key, true> }
-    : unknown);
-
-/** What `inherit()` returns, besides the parent's static members. `All` has the inherited properties too. */
-export interface SubclassOf<Base, Properties, All, Options, Filled> {
-  new (
-    ...values: {} extends InitOf<All, Filled> ? [values?: InitOf<All, Filled>] : [values: InitOf<All, Filled>]
-  ): Base & AttributesOf<Properties> & Declared<Properties, Inheritable<Options>>;
-  /** The attributes, as they are used in queries. */
-  readonly c: HandlesOf<All>;
-  /** For types only. */
-  readonly '~model'?: { readonly properties: All; readonly filled: Filled };
-}
 
 const bases = new WeakSet<object>();
 
@@ -71,11 +52,11 @@ export function inherit<
   parent: Class,
   properties: Properties,
   options?: Options,
-): Omit<Class, 'c' | 'prototype' | '~model'> &
+): Omit<Class, 'c' | 'prototype' | 'table' | '~model' | typeof toNode> &
   SubclassOf<
     Instance<Class>,
-    Properties,
-    Of<Class>['properties'] & Properties,
+    AllProperties<Properties, Options>,
+    Of<Class>['properties'] & AllProperties<Properties, Options>,
     Options,
     Of<Class>['filled'] | FilledColumns<Options>[keyof FilledColumns<Options>]
   > {
@@ -87,9 +68,10 @@ export function inherit<
     );
   }
   const { table: tableName, ...rest }: InheritOptions = (options as InheritOptions | undefined) ?? {};
-  const { tableOptions, mapperOptions } = splitOptions(rest);
-  const name = tableName ?? `${inherits.name} (${String(mapperOptions.identity ?? 'abstract')})`;
-  const builders = splitProperties(name, properties);
+  const name = tableName ?? `${inherits.name} (${String(rest.identity ?? 'abstract')})`;
+  const expanded = expandDeclaration({ name, properties, options: rest });
+  const { tableOptions, mapperOptions } = splitOptions(expanded.options);
+  const builders = splitProperties(name, expanded.properties);
   checkOptions(name, inherits, mapperOptions);
   const { table, columns } = tableFor(name, inherits, builders, { ...mapperOptions, table: tableName }, tableOptions);
 
@@ -100,7 +82,7 @@ export function inherit<
   const tables = tableName === undefined ? [] : [{ table }];
   const withParent: ClassicalOptions = { ...mapperOptions, inherits };
   defineMapper({ class: base, isBase: true, source: table, tables, columns, options: withParent }, (mapper) => {
-    for (const [key, property] of Object.entries(properties)) {
+    for (const [key, property] of Object.entries(expanded.properties)) {
       const column = columns.get(key)?.[0];
       if (!column || !Object.hasOwn(builders, key)) mapper.addProperty(key, property as Property);
       else if (column.nullable && !builders[key]!.spec.nullable) requireValue(mapper.attributeFor(column)!);

@@ -1,5 +1,18 @@
-import { loadOption, type AttributePath, type EagerOption, type OptionsFor } from '@aludel/plugin-query/extend';
+import {
+  loadOption,
+  type AttributePath,
+  type CheckedOptions,
+  type EagerOption,
+  type LoadOption,
+  type OriginOf,
+} from '@aludel/plugin-query/extend';
 import { defineEagerLoader, type EagerLoader } from '@aludel/plugin-relationships/extend';
+
+declare module '@aludel/plugin-query/extend' {
+  interface StrategyOutcomes {
+    joined: 'loaded';
+  }
+}
 
 /** The settings of {@link joinedLoad}. */
 export interface JoinedSettings {
@@ -24,9 +37,9 @@ export const joinedLoad: EagerLoader<JoinedSettings> = defineEagerLoader('joined
  * @example
  * session.query(User).join(User.c.orders).where(Order.c.paid).options(containsEager(User.c.orders));
  */
-export function containsEager<Key extends string, Target, Nested extends OptionsFor<Target>>(
-  path: AttributePath<Key, Target>,
-  ...nested: Nested
-): EagerOption<Key, Target, Nested> {
+export function containsEager<Key extends string, Target, Nested extends readonly LoadOption[], Path = unknown>(
+  path: AttributePath<Key, Target> & Path,
+  ...nested: CheckedOptions<Nested, NoInfer<Target>, 'the path leads to'>
+): EagerOption<Key, Target, Nested, OriginOf<Path>> {
   return loadOption({ name: 'containsEager', on: path, strategy: 'contained', nested });
 }

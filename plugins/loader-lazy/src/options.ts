@@ -1,6 +1,8 @@
+import type { OwnerOf } from '@aludel/plugin-mapper/extend';
 import {
   loadOption,
   type AttributePath,
+  type CheckedOptions,
   type LoadOption,
   type OptionsFor,
   type PathOption,
@@ -8,17 +10,30 @@ import {
 import { isLoadable } from '@aludel/plugin-relationships/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 
+type SkipsAll<Blank> = LoadOption<never, never, { skipsAll: true; slot: 'all paths'; blank: Blank }>;
+
+declare module '@aludel/plugin-query/extend' {
+  interface StrategyOutcomes {
+    none: 'blank';
+  }
+}
+
 /**
  * Leaves a relationship to `load()`, which then applies the path's `where()` and the nested options.
  *
  * @example
  * session.query(User).options(lazyLoad(User.c.orders, joinedLoad(Order.c.items)));
  */
-export function lazyLoad<Key extends string, Target>(
-  path: AttributePath<Key, Target>,
-  ...nested: OptionsFor<NoInfer<Target>>
-): PathOption<Key, Target>;
-export function lazyLoad(all: '*'): LoadOption<never, never>;
+export function lazyLoad<
+  Key extends string,
+  Target,
+  Nested extends readonly LoadOption[] = OptionsFor<Target>,
+  Path = unknown,
+>(
+  path: AttributePath<Key, Target> & Path,
+  ...nested: CheckedOptions<Nested, NoInfer<Target>, 'the path leads to'>
+): PathOption<Key, Target, OwnerOf<Path>>;
+export function lazyLoad(all: '*'): SkipsAll<false>;
 export function lazyLoad(on: unknown, ...nested: readonly unknown[]): LoadOption {
   return loadOption({ name: 'lazyLoad', on, strategy: 'lazy', covers: isLoadable, nested });
 }
@@ -29,8 +44,10 @@ export function lazyLoad(on: unknown, ...nested: readonly unknown[]): LoadOption
  * @example
  * session.query(User).options(selectinLoad(User.c.orders), raiseLoad('*'));
  */
-export function raiseLoad<Key extends string, Target>(path: AttributePath<Key, Target>): PathOption<Key, Target>;
-export function raiseLoad(all: '*'): LoadOption<never, never>;
+export function raiseLoad<Key extends string, Target, Path = unknown>(
+  path: AttributePath<Key, Target> & Path,
+): PathOption<Key, Target, OwnerOf<Path>>;
+export function raiseLoad(all: '*'): SkipsAll<false>;
 export function raiseLoad(on: unknown): LoadOption {
   checkArity(arguments, 1, 'raiseLoad()', 'Give each relationship an option of its own.');
   return loadOption({ name: 'raiseLoad', on, strategy: 'raise', covers: isLoadable });
@@ -42,8 +59,10 @@ export function raiseLoad(on: unknown): LoadOption {
  * @example
  * session.query(User).options(noLoad(User.c.orders));
  */
-export function noLoad<Key extends string, Target>(path: AttributePath<Key, Target>): PathOption<Key, Target>;
-export function noLoad(all: '*'): LoadOption<never, never>;
+export function noLoad<Key extends string, Target, Path = unknown>(
+  path: AttributePath<Key, Target> & Path,
+): PathOption<Key, Target, OwnerOf<Path>, true>;
+export function noLoad(all: '*'): SkipsAll<true>;
 export function noLoad(on: unknown): LoadOption {
   checkArity(arguments, 1, 'noLoad()', 'Give each relationship an option of its own.');
   return loadOption({ name: 'noLoad', on, strategy: 'none', covers: isLoadable });

@@ -1,4 +1,11 @@
+import type {} from '@aludel/plugin-query/extend';
 import { defineEagerLoader, type EagerLoader } from '@aludel/plugin-relationships/extend';
+
+declare module '@aludel/plugin-query/extend' {
+  interface StrategyOutcomes {
+    selectin: 'loaded';
+  }
+}
 
 /** The settings of {@link selectinLoad}. */
 export interface SelectinSettings {
@@ -17,7 +24,7 @@ const isCount = (value: unknown): boolean => Number.isSafeInteger(value) && (val
  * session.query(User).options(selectinLoad(User.c.orders, selectinLoad(Order.c.items)));
  * session.query(Node).options(selectinLoad(Node.c.children, { depth: 3 }));
  */
-export const selectinLoad: EagerLoader<SelectinSettings> = defineEagerLoader('selectinLoad', 'selectin', {
+export const selectinLoad: EagerLoader<SelectinSettings, 'depth'> = defineEagerLoader('selectinLoad', 'selectin', {
   depth: { expects: 'a whole number from 1 up, or Infinity', check: (value) => isCount(value) || value === Infinity },
   chunkSize: { expects: 'a whole number from 1 up', check: isCount },
 });

@@ -1,6 +1,6 @@
-import type { ColumnsOf } from '@aludel/plugin-mapper/extend';
+import type { ColumnsOf, ValueOnceLoaded } from '@aludel/plugin-mapper/extend';
 import type { EntityQuery } from '@aludel/plugin-query';
-import type { AttributeFilter } from '@aludel/plugin-query/extend';
+import type { AttributeFilter, QueryOfClass } from '@aludel/plugin-query/extend';
 import type { Condition, ExpressionLike } from '@aludel/plugin-sql';
 
 /** What narrows a path: a bare key, the parts of a composite key, or a condition. */
@@ -23,10 +23,10 @@ type Step<T, Handles, Key extends keyof Handles> = Handles[Key] extends {
   readonly '~path': { readonly target: infer Target };
 }
   ? Path<Target>
-  : ValuePath<T[Key & keyof T]>;
+  : ValuePath<ValueOnceLoaded<T[Key & keyof T]>>;
 
 /** The objects of type `T` that a path has reached. Call it with a key to narrow them; an attribute leads on. */
-export type Path<T, Handles = ColumnsOf<T>> = Ending<EntityQuery<T>> & {
+export type Path<T, Handles = ColumnsOf<T>> = Ending<QueryOfClass<T, Handles>> & {
   (key: PathKey<T>): Path<T, Handles>;
   /** The same as reading the attribute, for one that has the name of a path's method. */
   to<Key extends keyof Handles>(attribute: Key): Step<T, Handles, Key>;

@@ -1,55 +1,11 @@
 import { AludelError } from '@aludel/kernel';
-import type { EntityClass } from '@aludel/plugin-mapper';
 import type { Exactly, Mapper, Property } from '@aludel/plugin-mapper/extend';
 import type { Thunk } from '@aludel/plugin-sql/extend';
+import type { ToMany, ToOne, ToOneOptions } from './declared-types.js';
 import { Holder } from './holder.js';
-import type { RelationshipKind, RelationshipOptions, StrategyValues } from './options.js';
+import type { RelationshipKind, RelationshipOptions } from './options.js';
 import { Reference } from './reference.js';
 import type { Relationship, RelationshipDefinition } from './relationship.js';
-import type { RelationshipHandle } from './sql/handle.js';
-
-type TargetOf<To extends Thunk> =
-  ReturnType<To> extends EntityClass<infer Instance>
-    ? Instance
-    : ReturnType<To> extends { readonly class: EntityClass<infer Instance> }
-      ? Instance
-      : never;
-
-type MapKey<Target, KeyedBy> = KeyedBy extends keyof Target
-  ? Target[KeyedBy]
-  : KeyedBy extends (member: never) => infer Key
-    ? Key
-    : unknown;
-
-type CollectionOf<Target, Options> = Options extends {
-  readonly strategy: infer Name extends keyof StrategyValues<Target>;
-}
-  ? StrategyValues<Target>[Name]
-  : Options extends { readonly collection: 'set' }
-    ? Set<Target>
-    : Options extends { readonly collection: { readonly keyedBy: infer KeyedBy } }
-      ? Map<MapKey<Target, KeyedBy>, Target>
-      : Target[];
-
-/** A collection, as it is declared. */
-export interface ToMany<To extends Thunk, Options = {}> extends Property {
-  /** For the type checker only: what reading the attribute gives. */
-  readonly '~value': CollectionOf<TargetOf<To>, Options>;
-  /** For the type checker only: what the constructor takes for it. */
-  readonly '~init': Iterable<TargetOf<To>> | ReadonlyMap<unknown, TargetOf<To>>;
-  /** For the type checker only: what stands for it under `.c`. */
-  readonly '~handle': RelationshipHandle<TargetOf<To>, true>;
-}
-
-/** A reference to one object, as it is declared. */
-export interface ToOne<To extends Thunk> extends Property {
-  /** For the type checker only: what reading the attribute gives. */
-  readonly '~value': TargetOf<To> | null;
-  /** For the type checker only: what the constructor takes for it. */
-  readonly '~init': TargetOf<To> | null;
-  /** For the type checker only: what stands for it under `.c`. */
-  readonly '~handle': RelationshipHandle<TargetOf<To>, false>;
-}
 
 /** Makes the attribute for a relationship. `Mapper.addAttribute` puts it on the class. */
 export function createRelationship(mapper: Mapper, key: string, definition: RelationshipDefinition): Relationship {
@@ -89,7 +45,10 @@ export function hasMany<To extends Thunk, const Options extends Exactly<Relation
  * @example
  * profile: hasOne(() => Profile, { backPopulates: 'user' })
  */
-export function hasOne<To extends Thunk>(target: To, options?: RelationshipOptions): ToOne<To> {
+export function hasOne<To extends Thunk, const Options extends ToOneOptions<Options> = {}>(
+  target: To,
+  options?: Options,
+): ToOne<To, Options, 'hasOne'> {
   return declare('hasOne', target, options);
 }
 
@@ -99,7 +58,10 @@ export function hasOne<To extends Thunk>(target: To, options?: RelationshipOptio
  * @example
  * author: belongsTo(() => User, { foreignKey: () => Post.c.authorId })
  */
-export function belongsTo<To extends Thunk>(target: To, options?: RelationshipOptions): ToOne<To> {
+export function belongsTo<To extends Thunk, const Options extends ToOneOptions<Options> = {}>(
+  target: To,
+  options?: Options,
+): ToOne<To, Options, 'belongsTo'> {
   return declare('belongsTo', target, options);
 }
 

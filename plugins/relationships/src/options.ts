@@ -30,6 +30,10 @@ export interface RelationshipOptions {
 // oxlint-disable-next-line no-unused-vars
 export interface StrategyValues<Target> {}
 
+/** Under any key, a plugin gives a sentence, with its full stop, if these options do not fit the target, or else `never`. */
+// oxlint-disable-next-line no-unused-vars
+export interface RelationshipMistakes<Target, Options> {}
+
 export const optionNames = [
   'foreignKey',
   'on',

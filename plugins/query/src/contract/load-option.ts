@@ -1,5 +1,7 @@
-import type { Attribute, MemberOf } from '@aludel/plugin-mapper/extend';
-import type { Expression } from '@aludel/plugin-sql/extend';
+import type { Attribute, MemberOf, OwnerOf } from '@aludel/plugin-mapper/extend';
+import type { Phantom } from '@aludel/plugin-sql';
+import type { Expression, Judged } from '@aludel/plugin-sql/extend';
+import type { EffectsInOrder } from './load-effects.js';
 import type { Entity } from './entity.js';
 
 /** Names the method by which a load option reads an {@link AttributePath}. */
@@ -50,11 +52,13 @@ export interface LoadOptionSpec {
 
 /**
  * An argument of `query.options()`. `On` is the attribute that it is set on, as in {@link PathsOf}; `Effect` is what it
- * does to the type of a plain result.
+ * does to the type of a result. `Exact` says that in more detail, without changing what the option is assignable to.
  */
-export interface LoadOption<On = unknown, Effect = unknown> {
+export interface LoadOption<On = unknown, Effect = unknown, Exact = Effect> {
   /** Only for the type checker. */
   readonly '~option': { readonly on: On; readonly effect: Effect };
+  /** Only for the type checker. */
+  readonly '~exact'?: Phantom<Exact>;
 }
 
 /** What an option on `T` may be set on. An option that fits anywhere has `never`. */
@@ -64,6 +68,25 @@ export type PathsOf<T> = {
 
 /** The options that fit the entity `T`. */
 export type OptionsFor<T> = readonly LoadOption<PathsOf<T>>[];
+
+/** The option if it fits the entity `T`, and otherwise a message. `Place` says in words what `T` is. */
+export type OptionOrMistake<Option, T, Place extends string> =
+  Option extends LoadOption<PathsOf<T>>
+    ? Option
+    : Option extends LoadOption<{ key: infer Key extends string }>
+      ? `This option is for '${Key}' of another class than ${Place}`
+      : LoadOption<PathsOf<T>>;
+
+/** Takes the same as {@link OptionsFor}, but gives a short error that names the option which does not fit. */
+export type CheckedOptions<Options extends readonly unknown[], T, Place extends string> = Judged<
+  Options,
+  [Options] extends [OptionsFor<T>] ? true : false,
+  { -readonly [At in keyof Options]: OptionOrMistake<Options[At], T, Place> },
+  OptionsFor<T>
+>;
+
+/** Which class or alias a path starts at, and whether `where()` or `ofType()` has narrowed it. */
+export type OriginOf<Path> = '~narrowed' extends keyof Path ? [OwnerOf<Path>, 'narrowed'] : [OwnerOf<Path>];
 
 /** The union of the effects of some options. */
 export type EffectOf<Options extends readonly LoadOption[]> = Options[number]['~option']['effect'];
@@ -77,13 +100,31 @@ export type EffectOf<Options extends readonly LoadOption[]> = Options[number]['~
  *   return loadOption({ name: 'myLoad', on: path, strategy: 'mine', nested });
  * }
  */
-export type EagerOption<Key extends string, Target, Nested extends readonly LoadOption[]> = LoadOption<
+export type EagerOption<
+  Key extends string,
+  Target,
+  Nested extends readonly LoadOption[],
+  Origin extends readonly [string, 'narrowed'?] = [string],
+  Levels = 1,
+> = LoadOption<
   { key: Key; target: Target },
-  { loads: Key; nested: EffectOf<Nested> }
+  { loads: Key; nested: EffectOf<Nested> },
+  {
+    loads: Key;
+    nested: EffectsInOrder<Nested>;
+    slot: Key;
+    of: Origin[0];
+    whole: Origin['length'] extends 1 ? true : false;
+    levels: Levels;
+  }
 >;
 
-/** The type of an option on a path that adds nothing to a plain result. */
-export type PathOption<Key extends string, Target> = LoadOption<{ key: Key; target: Target }, never>;
+/** The type of an option that leaves a path unloaded. With `Blank`, a tracked object reads it as empty. */
+export type PathOption<Key extends string, Target, Owner = string, Blank = false> = LoadOption<
+  { key: Key; target: Target },
+  never,
+  { skips: Key; slot: Key; of: Owner; blank: Blank }
+>;
 
-/** The type of a wildcard option that loads every path of its entity. Other wildcards are `LoadOption<never, never>`. */
-export type EagerWildcard = LoadOption<never, { loadsAll: true }>;
+/** The type of a wildcard option that loads every path of its entity. */
+export type EagerWildcard = LoadOption<never, { loadsAll: true }, { loadsAll: true; slot: 'all paths' }>;

@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import type { ExecuteOptions, StreamOptions } from '@aludel/plugin-engine';
-import type { EntityClass, KeyOf } from '@aludel/plugin-mapper';
+import type { EntityClass } from '@aludel/plugin-mapper';
+import type { ColumnsOf, KeyArgument } from '@aludel/plugin-mapper/extend';
 import type { Session } from '@aludel/plugin-session';
 import { unitOf } from '@aludel/plugin-session/extend';
 import {
@@ -16,19 +17,21 @@ import {
 import { checkArity } from '@aludel/plugin-sql/internal';
 import { deleteAll, updateAll } from '../bulk/bulk.js';
 import type { Entity, Joinable } from '../contract/entity.js';
-import type { EffectOf, OptionsFor } from '../contract/load-option.js';
+import type { EffectsInOrder } from '../contract/load-effects.js';
+import type { CheckedOptions, LoadOption } from '../contract/load-option.js';
 import { checkCriteria, Criterion } from '../criteria/criterion.js';
 import { directivesOf } from '../plan/options.js';
 import { runtimeOf } from '../runtime.js';
 import { QueryClauses, withState } from './clauses.js';
 import { fetchResults, streamResults } from './fetch.js';
+import type { Outer } from './join-types.js';
 import { joining, withSelection } from './joins.js';
+import type { Fetched } from './object-types.js';
 import { fetchByKey, fetchFirst, fetchOne } from './single.js';
 import type {
   AttributeChanges,
   EntitiesIn,
   EntityLike,
-  InstanceOf,
   QuerySelection,
   QueryTypes,
   ResultOf,
@@ -41,21 +44,22 @@ import { asSource, settled } from './statements.js';
 import { embedded, resolved } from './subquery.js';
 
 type JoinTarget = Joinable | readonly Joinable[] | EntityLike | SourceLike;
-type JoinRest<To> = To extends Joinable ? [alias?: EntityLike] : To extends readonly unknown[] ? [] : [on?: Condition];
-type Reached<To> = To extends { readonly '~path': { readonly target: infer Target } }
-  ? Target
-  : To extends EntityLike
-    ? InstanceOf<To>
-    : To extends readonly (infer Step)[]
-      ? Reached<Step>
-      : never;
-/** A joined table or subquery adds nothing to the optional classes, but makes its own columns optional. */
-type Outer<To> = [Reached<To>] extends [never] ? { readonly '~source': true } : Reached<To>;
+type JoinRest<To, As = EntityLike> = To extends Joinable
+  ? [alias?: As]
+  : To extends readonly unknown[]
+    ? []
+    : [on?: Condition];
 type Retyped<Types extends QueryTypes, Changes> = EntityQuery<ResultOf<With<Types, Changes>>, With<Types, Changes>>;
 type Row<Types extends QueryTypes> = SubqueryRowOf<Types['selection']>;
 
 /** The query that `session.query(selection)` begins. */
 export type QueryOf<S> = EntityQuery<ResultOf<InitialTypes<S>>, InitialTypes<S>>;
+
+/** A query, with no options yet, for objects of type `T`. */
+export type QueryOfClass<T, Handles = ColumnsOf<T>> = EntityQuery<
+  Fetched<T, never, Handles>,
+  InitialTypes<EntityClass<T extends object ? T : object>>
+>;
 
 /** A query over mapped classes, whose results are of type `Result`. It is immutable, and can be run any number of times. */
 export class EntityQuery<
@@ -100,10 +104,10 @@ export class EntityQuery<
    * @example
    * session.query({ user: User, n: count(Address.c.id) }).leftJoin(User.c.addresses).groupBy(User.c.id);
    */
-  leftJoin<To extends JoinTarget>(
+  leftJoin<To extends JoinTarget, As extends EntityLike = never>(
     to: To,
-    ...rest: JoinRest<To>
-  ): Retyped<Types, { optional: Types['optional'] | Outer<To> }> {
+    ...rest: JoinRest<To, As>
+  ): Retyped<Types, { optional: Types['optional'] | Outer<To, As> }> {
     return this.next(joining(this.state, 'left', to, rest));
   }
 
@@ -113,9 +117,10 @@ export class EntityQuery<
    * @example
    * session.query(User).options(defer(User.c.bio), joinedLoad(User.c.orders, joinedLoad(Order.c.items)));
    */
-  options<Options extends OptionsFor<EntitiesIn<Types['selection']>>>(
-    ...options: Options
-  ): Retyped<Types, { effects: Types['effects'] | EffectOf<Options> }> {
+  options<Options extends readonly LoadOption[]>(
+    ...options: CheckedOptions<Options, EntitiesIn<Types['selection']>, 'the query selects'>
+  ): Retyped<Types, { effects: EffectsInOrder<Options, Types['effects']> }>;
+  options(...options: readonly LoadOption[]): unknown {
     const { state } = this;
     const added: Criterion[] = options.filter((option) => option instanceof Criterion);
     const given = directivesOf(
@@ -191,7 +196,7 @@ export class EntityQuery<
   }
 
   /** The result with this primary key, or null. It always asks the database. @example await session.query(User).forUpdate().get(5); */
-  get(key: KeyOf<EntitiesIn<Types['selection']>> | null, options?: ExecuteOptions): Promise<Result | null> {
+  get<Key>(key: KeyArgument<EntitiesIn<Types['selection']>, Key>, options?: ExecuteOptions): Promise<Result | null> {
     return fetchByKey(this.state, key, options) as Promise<Result | null>;
   }
 

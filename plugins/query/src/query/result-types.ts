@@ -1,7 +1,19 @@
 import type { EntityClass } from '@aludel/plugin-mapper';
-import type { ColumnsOf, Mapper } from '@aludel/plugin-mapper/extend';
-import type { Assignable, ExpressionLike, SourceOf, Untyped, ValueOf } from '@aludel/plugin-sql/extend';
+import type {
+  ColumnsOf,
+  ComputedKeys,
+  HandlesOf,
+  Mapper,
+  NameOfModel,
+  OwnerOf,
+  PropertiesOf,
+  ValueOnceLoaded,
+} from '@aludel/plugin-mapper/extend';
+import type { Assignable, ExpressionLike, Untyped, ValueOf } from '@aludel/plugin-sql/extend';
 import type { Entity } from '../contract/entity.js';
+import type { EffectsOn } from '../contract/load-effects.js';
+import type { MissingObject, MissingValue } from './join-types.js';
+import type { Fetched, KeysOf, PathKeys, Plain } from './object-types.js';
 
 /** A mapped class, its mapper, or an alias of it. */
 export type EntityLike<T extends object = object> = EntityClass<T> | Mapper<T, unknown> | Entity<T, unknown> | Entity;
@@ -19,6 +31,14 @@ export type InstanceOf<Of> =
 /** The type of an entity's `.c`. */
 export type HandlesIn<Of> = Of extends { readonly c: infer Handles } ? Handles : Readonly<Record<string, unknown>>;
 
+/** The type of an alias's `.c`. Its name sets it apart from the class, and from aliases that were given other names. */
+export type HandlesOfAlias<Of, Name extends string> =
+  Of extends EntityClass<infer T>
+    ? unknown extends PropertiesOf<T>
+      ? HandlesIn<Of>
+      : HandlesOf<PropertiesOf<T>, `${NameOfModel<T>} alias${Name extends '' ? '' : ` ${Name}`}`>
+    : HandlesIn<Of>;
+
 type Selectable = EntityLike | ExpressionLike;
 
 /** What `session.query()` takes: an entity or an expression, or several of them in an object or an array. */
@@ -30,49 +50,6 @@ export type EntitiesIn<S> = S extends EntityLike
   : S extends ExpressionLike
     ? never
     : InstanceOf<S[S extends readonly unknown[] ? number & keyof S : keyof S]>;
-
-/** Under any key, a plugin names the columns that are missing from a plain `T`, given the effects of the options. */
-// oxlint-disable-next-line no-unused-vars
-export interface PlainOmissions<T, Effects> {}
-
-type DataKeys<T> = { [Key in keyof T]-?: T[Key] extends (...args: never) => unknown ? never : Key }[keyof T & string];
-type PathKeys<Handles> = {
-  [Key in keyof Handles]: Handles[Key] extends { readonly '~path': unknown } ? Key : never;
-}[keyof Handles];
-/** A plain class says nothing of its mapping, so all its data counts. */
-type KeysOf<T, Handles> = [keyof Handles] extends [never]
-  ? DataKeys<T>
-  : string extends keyof Handles
-    ? DataKeys<T>
-    : keyof Handles;
-type LoadedKeys<Handles, Effects> = Effects extends { loads: infer Key }
-  ? Key
-  : Effects extends { loadsAll: true }
-    ? PathKeys<Handles>
-    : never;
-type Omitted<T, Handles, Effects> =
-  | Exclude<PathKeys<Handles>, LoadedKeys<Handles, Effects>>
-  | PlainOmissions<T, Effects>[keyof PlainOmissions<T, Effects>];
-type NestedEffects<Effects, Key> = Effects extends
-  { loads: Key; nested: infer Nested } | { passes: Key; nested: infer Nested }
-  ? Nested
-  : never;
-type PlainValue<Value, Handle, Effects> = Handle extends {
-  readonly '~path': { readonly target: infer Target; readonly many: infer Many };
-}
-  ? Many extends true
-    ? Plain<Target, Effects>[]
-    : Plain<Target, Effects> | (null extends Value ? null : never)
-  : Value;
-
-/** What `.plain()` makes of a `T`: its columns, and the relationships that options with these effects load. */
-export type Plain<T, Effects = never, Handles = ColumnsOf<T>> = {
-  -readonly [Key in Exclude<KeysOf<T, Handles>, Omitted<T, Handles, Effects>> & keyof T]: PlainValue<
-    T[Key],
-    Key extends keyof Handles ? Handles[Key] : unknown,
-    NestedEffects<Effects, Key>
-  >;
-} & {};
 
 /** What the type of a query remembers. */
 export interface QueryTypes {
@@ -101,25 +78,18 @@ export interface InitialTypes<S> extends QueryTypes {
   readonly plain: false;
 }
 
-type ObjectOf<Of, Types extends QueryTypes> = Types['plain'] extends true
-  ? Plain<InstanceOf<Of>, Types['effects'], Of extends EntityClass ? ColumnsOf<InstanceOf<Of>> : HandlesIn<Of>>
-  : InstanceOf<Of>;
-type KeysIn<Optional> = Optional extends unknown ? keyof Optional : never;
-type MissingObject<T, Optional> = Optional extends unknown ? (T extends Optional ? null : never) : never;
-/** A column does not know its class, so it counts as optional if an optional class has an attribute of its name. */
-type MissingValue<E, Optional> = [Optional] extends [never]
-  ? never
-  : E extends { readonly '~key': infer Key }
-    ? Key extends KeysIn<Optional>
-      ? null
-      : unknown extends Optional
-        ? null
-        : never
-    : [SourceOf<E>] extends [never]
-      ? never
-      : null;
+/** The name by which joins and load options know a class or an alias; `string` where it is not known. */
+export type NameOfEntity<Of> =
+  Of extends EntityClass<infer T> ? NameOfModel<T> : OwnerOf<HandlesIn<Of>[keyof HandlesIn<Of>]>;
+
+type HandlesFor<Of> = Of extends EntityClass<infer T> ? ColumnsOf<T> : HandlesIn<Of>;
+type ObjectOf<Of, Types extends QueryTypes, Effects = Types['effects']> = Types['plain'] extends true
+  ? Plain<InstanceOf<Of>, Effects, HandlesFor<Of>>
+  : Fetched<InstanceOf<Of>, Effects, HandlesFor<Of>>;
+type NamesIn<S> = NameOfEntity<Extract<S[S extends readonly unknown[] ? number & keyof S : keyof S], EntityLike>>;
 type CellOf<E, Types extends QueryTypes> = E extends EntityLike
-  ? ObjectOf<E, Types> | MissingObject<InstanceOf<E>, Types['optional']>
+  ? | ObjectOf<E, Types, EffectsOn<Types['effects'], NameOfEntity<E>, NamesIn<Types['selection']>>>
+    | MissingObject<InstanceOf<E>, NameOfEntity<E>, Types['optional']>
   : ValueOf<E> | MissingValue<E, Types['optional']>;
 
 /** The type of one result of a query. */
@@ -139,9 +109,14 @@ export type SubqueryRowOf<S> = S extends EntityLike
 /** Values that attributes must equal. */
 export type AttributeFilter<T> = [T] extends [never]
   ? Readonly<Record<string, unknown>>
-  : { readonly [Key in KeysOf<T, ColumnsOf<T>> & keyof T]?: T[Key] | null | ExpressionLike<T[Key] | null> | Untyped };
+  : {
+      readonly [Key in KeysOf<T, ColumnsOf<T>> & keyof T]?:
+        ValueOnceLoaded<T[Key]> | null | ExpressionLike<ValueOnceLoaded<T[Key]> | null> | Untyped;
+    };
 
 /** New values for columns. */
 export type AttributeChanges<T> = {
-  readonly [Key in Exclude<KeysOf<T, ColumnsOf<T>>, PathKeys<ColumnsOf<T>>> & keyof T]?: Assignable<T[Key]>;
+  readonly [
+    Key in Exclude<KeysOf<T, ColumnsOf<T>>, PathKeys<ColumnsOf<T>> | ComputedKeys<PropertiesOf<T>>> & keyof T
+  ]?: Assignable<ValueOnceLoaded<T[Key]>>;
 };

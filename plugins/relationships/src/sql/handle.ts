@@ -1,6 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import type { EntityClass } from '@aludel/plugin-mapper';
-import type { Mapper } from '@aludel/plugin-mapper/extend';
+import type { Mapper, OwnerOf } from '@aludel/plugin-mapper/extend';
 import {
   correlated,
   entityOf,
@@ -12,7 +12,7 @@ import {
   type JoinPath,
   type PathStep,
 } from '@aludel/plugin-query/extend';
-import { and, exists, not, or, select, sql, type Condition, type Select } from '@aludel/plugin-sql';
+import { and, exists, not, or, select, sql, type Condition, type Phantom, type Select } from '@aludel/plugin-sql';
 import type { Expression } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Relationship } from '../relationship.js';
@@ -21,6 +21,7 @@ import { columnAt, Route } from './route.js';
 import { isWithin, outerColumns, overlap, type Term } from './sides.js';
 
 type Test = Expression<boolean, never>;
+type NarrowedFrom<Owner> = { readonly '~narrowed'?: true; readonly '~of'?: Phantom<Owner> };
 
 /** What the handles of all relationships can do. */
 export interface RelationshipPath<Target, Many extends boolean, Key extends string>
@@ -31,7 +32,7 @@ export interface RelationshipPath<Target, Many extends boolean, Key extends stri
    * @example
    * selectinLoad(User.c.addresses.where(Address.c.email.endsWith('.org')));
    */
-  where(...conditions: [Condition, ...Condition[]]): this;
+  where(...conditions: [Condition, ...Condition[]]): this & { readonly '~narrowed'?: true };
   /**
    * Leads to an alias of the target, or only to those targets that are of a subclass.
    *
@@ -40,7 +41,7 @@ export interface RelationshipPath<Target, Many extends boolean, Key extends stri
    */
   ofType<Narrowed extends Target>(
     target: EntityClass<Narrowed & object> | Entity<Narrowed, unknown>,
-  ): RelationshipHandle<Narrowed, Many, this['~key']>;
+  ): RelationshipHandle<Narrowed, Many, this['~key']> & NarrowedFrom<OwnerOf<this>>;
   /**
    * The condition on the target that finds what one object is related to.
    *

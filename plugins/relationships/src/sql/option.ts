@@ -4,24 +4,51 @@ import {
   type AttributePath,
   type EagerOption,
   type EagerWildcard,
+  type LoadOption,
+  type OptionOrMistake,
   type OptionsFor,
+  type OriginOf,
 } from '@aludel/plugin-query/extend';
 import { isLoadable } from './request.js';
 
-/** A function such as `selectinLoad`: it takes a path, then any settings, then the options for what the path leads to. */
-export interface EagerLoader<Settings = never> {
-  <Key extends string, Target, Nested extends OptionsFor<Target>>(
-    path: AttributePath<Key, Target>,
+/**
+ * A function such as `selectinLoad`: it takes a path, then any settings, then the options for what the path leads to.
+ * `LevelsSetting` names the setting, if any, that says how many levels of a tree it loads.
+ */
+export interface EagerLoader<Settings = never, LevelsSetting extends string = never> {
+  <Key extends string, Target, Nested extends OptionsFor<Target>, Path = unknown>(
+    path: AttributePath<Key, Target> & Path,
     ...nested: Nested
-  ): EagerOption<Key, Target, Nested>;
-  <Key extends string, Target, Nested extends OptionsFor<Target>>(
-    path: AttributePath<Key, Target>,
-    settings: Settings,
+  ): EagerOption<Key, Target, Nested, OriginOf<Path>>;
+  <Key extends string, Target, Nested extends OptionsFor<Target>, Path = unknown, Levels extends number = 1>(
+    path: AttributePath<Key, Target> & Path,
+    settings: Settings & { readonly [Name in LevelsSetting]?: Levels },
     ...nested: Nested
-  ): EagerOption<Key, Target, Nested>;
+  ): EagerOption<Key, Target, Nested, OriginOf<Path>, Levels>;
   /** Every relationship of the entity that no other option names. */
   (all: '*', settings?: Settings): EagerWildcard;
+  /** Takes no call that the others refuse. The compiler reports the last signature, so this one names the mistake. */
+  <Path, Rest extends unknown[]>(
+    path: PathOrMistake<Path>,
+    ...rest: RestOrMistakes<Path, Rest, Settings>
+  ): EagerWildcard;
 }
+
+type PathOrMistake<Path> = Path extends AttributePath | '*'
+  ? Path
+  : Path extends { readonly '~key': infer Key extends string }
+    ? `'${Key}' is a column, and a loader takes a relationship`
+    : 'A loader takes a relationship, written like User.c.orders';
+
+type RestOrMistakes<Path, Rest, Settings> = {
+  [At in keyof Rest]: Rest[At] extends LoadOption
+    ? Path extends AttributePath<infer Key, infer Target>
+      ? OptionOrMistake<Rest[At], Target, `what '${Key}' leads to`>
+      : "'*' takes no nested options"
+    : At extends '0'
+      ? Settings
+      : LoadOption;
+};
 
 /** What a setting accepts. */
 export interface SettingRule {
@@ -37,11 +64,11 @@ export interface SettingRule {
  * @example
  * export const myLoad = defineEagerLoader('myLoad', 'mine');
  */
-export function defineEagerLoader<Settings = never>(
+export function defineEagerLoader<Settings = never, LevelsSetting extends string = never>(
   name: string,
   strategy: string,
   rules: Readonly<Record<string, SettingRule>> = {},
-): EagerLoader<Settings> {
+): EagerLoader<Settings, LevelsSetting> {
   return ((on: unknown, ...rest: unknown[]) => {
     const [first] = rest;
     const hasSettings =

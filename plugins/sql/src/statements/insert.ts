@@ -9,6 +9,7 @@ import type { ColumnValue, OptionalOnInsert } from '../tables/column-builder.js'
 import { Column } from '../tables/column.js';
 import { columnByKey } from '../tables/constraints.js';
 import type { Builders, Table } from '../tables/table.js';
+import type { OpenInsert } from './open-table.js';
 import { toQuery, type Query, type QueryLike } from './query.js';
 import type { RowOfSelection, Selection } from './selection.js';
 import {
@@ -165,7 +166,11 @@ function targetColumns(table: Table, target: unknown): Column[] {
 }
 
 /** Starts an INSERT. @example await db.execute(insert(users).values({ name: 'ed' })); */
-export function insert<B>(table: TableLike<B>): Insert<B, never> {
+export function insert<Open extends TableLike & { readonly $known: unknown }>(
+  table: Open,
+): OpenInsert<Open['$known'], never>;
+export function insert<B>(table: TableLike<B>): Insert<B, never>;
+export function insert(table: TableLike): unknown {
   checkArity(arguments, 1, 'insert()', 'Give the rows to values().');
   return new Insert(table);
 }

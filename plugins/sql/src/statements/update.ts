@@ -4,6 +4,7 @@ import type { Condition } from '../expressions/typing.js';
 import { describeKind } from '../nodes/node.js';
 import { toSource, type Source, type SourceLike } from '../tables/source.js';
 import type { Builders } from '../tables/table.js';
+import type { OpenUpdate } from './open-table.js';
 import { narrowed } from './select.js';
 import type { RowOfSelection, Selection } from './selection.js';
 import {
@@ -73,7 +74,11 @@ function changed(statement: Write, changes: Partial<Update>): never {
 }
 
 /** Starts an UPDATE. @example await db.execute(update(users).set({ name: 'eddie' }).where(users.c.id.eq(1))); */
-export function update<B>(table: TableLike<B>): Update<B, never> {
+export function update<Open extends TableLike & { readonly $known: unknown }>(
+  table: Open,
+): OpenUpdate<Open['$known'], never>;
+export function update<B>(table: TableLike<B>): Update<B, never>;
+export function update(table: TableLike): unknown {
   checkArity(arguments, 1, 'update()', 'Give the values to set(), and conditions to where().');
   return new Update(table);
 }

@@ -17,8 +17,19 @@ export type TableLike<B = unknown> = NodeLike<Node & { readonly $builders: B }>;
 /** What can be written to a column whose values are `T`. */
 export type Assignable<T> = T | ExpressionLike<T | null> | Untyped;
 
+/** Whether the database computes a builder's column. */
+export type IsComputed<Builder> = Builder extends { readonly $flags: infer Flags }
+  ? string extends Flags
+    ? false
+    : 'computed' extends Flags
+      ? true
+      : false
+  : false;
+
 /** New values for some columns of a table. */
-export type NewValues<B> = { readonly [K in keyof B]?: Assignable<ColumnValue<B[K]>> };
+export type NewValues<B> = {
+  readonly [K in keyof B]?: IsComputed<B[K]> extends true ? never : Assignable<ColumnValue<B[K]>>;
+};
 
 export const assignmentNode = defineNode<{ column: Column; value: Expression }>('assignment', {
   column: 'node',
