@@ -87,7 +87,7 @@ export function reportOn({ folder, manifest }, base = root) {
 
   for (const line of [...reached].flatMap(({ text }) => text.split('\n'))) {
     // A thunk has to return any, or classes that refer to each other would not type-check.
-    const rest = line.replace(/\((?:unused\?: never)?\) => any\b|'.*?'|".*?"/g, '');
+    const rest = line.replace(/\(\) => any\b|'.*?'|".*?"/g, '');
     if (/\bany\b(?!\??[(<]|\??:)/.test(rest)) problems.push(`${manifest.name}: any in "${line.trim()}"`);
   }
   return { text: `${lines.join('\n\n')}\n`, problems };

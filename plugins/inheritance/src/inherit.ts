@@ -10,11 +10,11 @@ import {
   type Property,
 } from '@aludel/plugin-mapper/extend';
 import type { TableOptions } from '@aludel/plugin-sql';
-import type { ColumnBuilder, Table, toNode } from '@aludel/plugin-sql/extend';
+import type { ColumnBuilder, Table } from '@aludel/plugin-sql/extend';
 import { checkOptions } from './check-options.js';
 import { invalidHierarchy } from './hierarchy.js';
 import { requireValue } from './required.js';
-import type { SubclassOf } from './subclass-class.js';
+import type { StaticsOf, SubclassOf } from './subclass-class.js';
 import { concreteTable, extendTable, joinedTable, type SubclassTable } from './subclass-table.js';
 
 /** The options of `inherit()`: those of a model, and where its columns go. */
@@ -52,7 +52,7 @@ export function inherit<
   parent: Class,
   properties: Properties,
   options?: Options,
-): Omit<Class, 'c' | 'prototype' | 'table' | '~model' | typeof toNode> &
+): StaticsOf<Class> &
   SubclassOf<
     Instance<Class>,
     AllProperties<Properties, Options>,

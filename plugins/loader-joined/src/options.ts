@@ -1,10 +1,9 @@
 import {
   loadOption,
-  type AttributePath,
+  type PathFrom,
   type CheckedOptions,
   type EagerOption,
   type LoadOption,
-  type OriginOf,
 } from '@aludel/plugin-query/extend';
 import { defineEagerLoader, type EagerLoader } from '@aludel/plugin-relationships/extend';
 
@@ -37,9 +36,15 @@ export const joinedLoad: EagerLoader<JoinedSettings> = defineEagerLoader('joined
  * @example
  * session.query(User).join(User.c.orders).where(Order.c.paid).options(containsEager(User.c.orders));
  */
-export function containsEager<Key extends string, Target, Nested extends readonly LoadOption[], Path = unknown>(
-  path: AttributePath<Key, Target> & Path,
+export function containsEager<
+  Key extends string,
+  Target,
+  Nested extends readonly LoadOption[],
+  Owner = string,
+  Narrowed = false,
+>(
+  path: PathFrom<Key, Target, Owner, Narrowed>,
   ...nested: CheckedOptions<Nested, NoInfer<Target>, 'the path leads to'>
-): EagerOption<Key, Target, Nested, OriginOf<Path>> {
+): EagerOption<Key, Target, Nested, Owner, Narrowed> {
   return loadOption({ name: 'containsEager', on: path, strategy: 'contained', nested });
 }

@@ -1,7 +1,6 @@
-import type { OwnerOf } from '@aludel/plugin-mapper/extend';
 import {
   loadOption,
-  type AttributePath,
+  type PathFrom,
   type CheckedOptions,
   type LoadOption,
   type OptionsFor,
@@ -28,11 +27,11 @@ export function lazyLoad<
   Key extends string,
   Target,
   Nested extends readonly LoadOption[] = OptionsFor<Target>,
-  Path = unknown,
+  Owner = string,
 >(
-  path: AttributePath<Key, Target> & Path,
+  path: PathFrom<Key, Target, Owner, unknown>,
   ...nested: CheckedOptions<Nested, NoInfer<Target>, 'the path leads to'>
-): PathOption<Key, Target, OwnerOf<Path>>;
+): PathOption<Key, Target, Owner>;
 export function lazyLoad(all: '*'): SkipsAll<false>;
 export function lazyLoad(on: unknown, ...nested: readonly unknown[]): LoadOption {
   return loadOption({ name: 'lazyLoad', on, strategy: 'lazy', covers: isLoadable, nested });
@@ -44,9 +43,9 @@ export function lazyLoad(on: unknown, ...nested: readonly unknown[]): LoadOption
  * @example
  * session.query(User).options(selectinLoad(User.c.orders), raiseLoad('*'));
  */
-export function raiseLoad<Key extends string, Target, Path = unknown>(
-  path: AttributePath<Key, Target> & Path,
-): PathOption<Key, Target, OwnerOf<Path>>;
+export function raiseLoad<Key extends string, Target, Owner = string>(
+  path: PathFrom<Key, Target, Owner, unknown>,
+): PathOption<Key, Target, Owner>;
 export function raiseLoad(all: '*'): SkipsAll<false>;
 export function raiseLoad(on: unknown): LoadOption {
   checkArity(arguments, 1, 'raiseLoad()', 'Give each relationship an option of its own.');
@@ -59,9 +58,9 @@ export function raiseLoad(on: unknown): LoadOption {
  * @example
  * session.query(User).options(noLoad(User.c.orders));
  */
-export function noLoad<Key extends string, Target, Path = unknown>(
-  path: AttributePath<Key, Target> & Path,
-): PathOption<Key, Target, OwnerOf<Path>, true>;
+export function noLoad<Key extends string, Target, Owner = string>(
+  path: PathFrom<Key, Target, Owner, unknown>,
+): PathOption<Key, Target, Owner, true>;
 export function noLoad(all: '*'): SkipsAll<true>;
 export function noLoad(on: unknown): LoadOption {
   checkArity(arguments, 1, 'noLoad()', 'Give each relationship an option of its own.');

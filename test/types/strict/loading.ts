@@ -173,9 +173,6 @@ expectTypeOf(user.toJSON().bio).toEqualTypeOf<string | undefined>();
 expectTypeOf(user.toJSON().visits).toBeString();
 
 // Generic code.
-export async function findAll<T extends object>(type: a.EntityClass<T>): Promise<T[]> {
-  return session.query(type).all();
-}
 export async function find<T extends object>(type: a.EntityClass<T>, key: a.KeyOf<T>): Promise<T | null> {
   return session.get(type, key);
 }

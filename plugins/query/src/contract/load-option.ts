@@ -1,6 +1,6 @@
-import type { Attribute, MemberOf, OwnerOf } from '@aludel/plugin-mapper/extend';
+import type { Attribute, MemberOf } from '@aludel/plugin-mapper/extend';
 import type { Phantom } from '@aludel/plugin-sql';
-import type { Expression, Judged } from '@aludel/plugin-sql/extend';
+import type { Expression } from '@aludel/plugin-sql/extend';
 import type { EffectsInOrder } from './load-effects.js';
 import type { Entity } from './entity.js';
 
@@ -27,6 +27,14 @@ export interface AttributePath<Key extends string = string, Target = unknown, Ma
   readonly '~path': { readonly target: Target; readonly many: Many };
   /** The entity and attribute that it stands for. */
   [toStep](): PathStep;
+}
+
+/** A path, from which the compiler also infers the name of its class or alias, and whether it has been narrowed. */
+export interface PathFrom<Key extends string, Target, Owner, Narrowed> extends AttributePath<Key, Target> {
+  /** Only for the type checker. */
+  readonly '~of'?: Phantom<Owner>;
+  /** Only for the type checker: true after `where()` or `ofType()`. */
+  readonly '~narrowed'?: Phantom<Narrowed>;
 }
 
 /** Plain JSON data. It is part of the plan's cache key, so it must hold no values of a query. */
@@ -77,16 +85,20 @@ export type OptionOrMistake<Option, T, Place extends string> =
       ? `This option is for '${Key}' of another class than ${Place}`
       : LoadOption<PathsOf<T>>;
 
-/** Takes the same as {@link OptionsFor}, but gives a short error that names the option which does not fit. */
-export type CheckedOptions<Options extends readonly unknown[], T, Place extends string> = Judged<
-  Options,
-  [Options] extends [OptionsFor<T>] ? true : false,
-  { -readonly [At in keyof Options]: OptionOrMistake<Options[At], T, Place> },
-  OptionsFor<T>
->;
+/** An option that fits `T`. In a conditional type an interface costs the compiler less than the union behind it. */
+interface OptionOn<T> {
+  readonly '~option': { readonly on: PathsOf<T> };
+}
 
-/** Which class or alias a path starts at, and whether `where()` or `ofType()` has narrowed it. */
-export type OriginOf<Path> = '~narrowed' extends keyof Path ? [OwnerOf<Path>, 'narrowed'] : [OwnerOf<Path>];
+/**
+ * Takes the same as {@link OptionsFor}, but gives a short error that names the option which does not fit. The indexed
+ * member lets generic code pass, as in `Judged`.
+ */
+export type CheckedOptions<Options extends readonly unknown[], T, Place extends string> =
+  Options[number] extends OptionOn<T>
+    ? Options
+    : | NoInfer<{ -readonly [At in keyof Options]: OptionOrMistake<Options[At], T, Place> }>
+      | { fits: OptionsFor<T> }[Options[number] extends OptionOn<T> ? 'fits' : never];
 
 /** The union of the effects of some options. */
 export type EffectOf<Options extends readonly LoadOption[]> = Options[number]['~option']['effect'];
@@ -104,7 +116,8 @@ export type EagerOption<
   Key extends string,
   Target,
   Nested extends readonly LoadOption[],
-  Origin extends readonly [string, 'narrowed'?] = [string],
+  Owner = string,
+  Narrowed = false,
   Levels = 1,
 > = LoadOption<
   { key: Key; target: Target },
@@ -113,8 +126,8 @@ export type EagerOption<
     loads: Key;
     nested: EffectsInOrder<Nested>;
     slot: Key;
-    of: Origin[0];
-    whole: Origin['length'] extends 1 ? true : false;
+    of: Owner;
+    narrowed: Narrowed;
     levels: Levels;
   }
 >;

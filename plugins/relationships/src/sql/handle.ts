@@ -21,18 +21,20 @@ import { columnAt, Route } from './route.js';
 import { isWithin, outerColumns, overlap, type Term } from './sides.js';
 
 type Test = Expression<boolean, never>;
-type NarrowedFrom<Owner> = { readonly '~narrowed'?: true; readonly '~of'?: Phantom<Owner> };
+type NarrowedFrom<Owner> = { readonly '~narrowed'?: Phantom<true>; readonly '~of'?: Phantom<Owner> };
 
 /** What the handles of all relationships can do. */
 export interface RelationshipPath<Target, Many extends boolean, Key extends string>
   extends AttributePath<Key, Target, Many>, Joinable {
+  /** For the type checker only: `where()` and `ofType()` make it a `Phantom<true>`. */
+  readonly '~narrowed'?: {};
   /**
    * Narrows a join or a loader. A collection that is loaded this way is never taken for the whole one.
    *
    * @example
    * selectinLoad(User.c.addresses.where(Address.c.email.endsWith('.org')));
    */
-  where(...conditions: [Condition, ...Condition[]]): this & { readonly '~narrowed'?: true };
+  where(...conditions: [Condition, ...Condition[]]): this & { readonly '~narrowed'?: Phantom<true> };
   /**
    * Leads to an alias of the target, or only to those targets that are of a subclass.
    *

@@ -7,7 +7,7 @@ import {
   type LoadOption,
   type OptionOrMistake,
   type OptionsFor,
-  type OriginOf,
+  type PathFrom,
 } from '@aludel/plugin-query/extend';
 import { isLoadable } from './request.js';
 
@@ -16,15 +16,22 @@ import { isLoadable } from './request.js';
  * `LevelsSetting` names the setting, if any, that says how many levels of a tree it loads.
  */
 export interface EagerLoader<Settings = never, LevelsSetting extends string = never> {
-  <Key extends string, Target, Nested extends OptionsFor<Target>, Path = unknown>(
-    path: AttributePath<Key, Target> & Path,
+  <Key extends string, Target, Nested extends OptionsFor<Target>, Owner = string, Narrowed = false>(
+    path: PathFrom<Key, Target, Owner, Narrowed>,
     ...nested: Nested
-  ): EagerOption<Key, Target, Nested, OriginOf<Path>>;
-  <Key extends string, Target, Nested extends OptionsFor<Target>, Path = unknown, Levels extends number = 1>(
-    path: AttributePath<Key, Target> & Path,
+  ): EagerOption<Key, Target, Nested, Owner, Narrowed>;
+  <
+    Key extends string,
+    Target,
+    Nested extends OptionsFor<Target>,
+    Owner = string,
+    Narrowed = false,
+    Levels extends number = 1,
+  >(
+    path: PathFrom<Key, Target, Owner, Narrowed>,
     settings: Settings & { readonly [Name in LevelsSetting]?: Levels },
     ...nested: Nested
-  ): EagerOption<Key, Target, Nested, OriginOf<Path>, Levels>;
+  ): EagerOption<Key, Target, Nested, Owner, Narrowed, Levels>;
   /** Every relationship of the entity that no other option names. */
   (all: '*', settings?: Settings): EagerWildcard;
   /** Takes no call that the others refuse. The compiler reports the last signature, so this one names the mistake. */
@@ -34,8 +41,9 @@ export interface EagerLoader<Settings = never, LevelsSetting extends string = ne
   ): EagerWildcard;
 }
 
+/** The compiler first looks for a signature that the arguments are subtypes of. The optional member keeps this one out. */
 type PathOrMistake<Path> = Path extends AttributePath | '*'
-  ? Path
+  ? Path & (Path extends '*' ? unknown : { readonly '~absent'?: never })
   : Path extends { readonly '~key': infer Key extends string }
     ? `'${Key}' is a column, and a loader takes a relationship`
     : 'A loader takes a relationship, written like User.c.orders';

@@ -26,9 +26,9 @@ export type IsComputed<Builder> = Builder extends { readonly $flags: infer Flags
       : false
   : false;
 
-/** New values for some columns of a table. */
+/** New values for some columns of a table. It is an indexed type, since generic code can assign nothing to a conditional one. */
 export type NewValues<B> = {
-  readonly [K in keyof B]?: IsComputed<B[K]> extends true ? never : Assignable<ColumnValue<B[K]>>;
+  readonly [K in keyof B]?: { value: Assignable<ColumnValue<B[K]>> }[IsComputed<B[K]> extends true ? never : 'value'];
 };
 
 export const assignmentNode = defineNode<{ column: Column; value: Expression }>('assignment', {
