@@ -1,9 +1,4 @@
-export {
-  model,
-  type CallbackOptions,
-  type FilledColumns,
-  type ModelClass,
-  type ModelOptions,
-  type ModelProperties,
-} from './model.js';
+export { create } from './create.js';
+export type { AddedProperties, BuildersOf, FilledColumns, ModelClass } from './model-class.js';
+export { model, type CallbackOptions, type ModelOptions, type ModelProperties } from './model.js';
 export { declarativePlugin } from './plugin.js';

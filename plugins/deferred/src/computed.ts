@@ -1,4 +1,5 @@
 import { AludelError } from '@aludel/kernel';
+import type { NotLoaded } from '@aludel/plugin-mapper';
 import { ColumnAttribute, type Mapper, type Property } from '@aludel/plugin-mapper/extend';
 import { entityOf, selfContained, toStep, type Entity, type PathStep } from '@aludel/plugin-query/extend';
 import { cast, table, type Expression } from '@aludel/plugin-sql';
@@ -93,6 +94,10 @@ export interface Computed<Value, Defined extends boolean> extends Property {
   readonly '~handle': Expression<Value>;
   /** For the type checker only: whether the mapping has its expression. */
   readonly '~defined': Defined;
+  /** For the type checker only: what reading it gives under `strictLoading`, until it is loaded. */
+  readonly '~unloaded': Defined extends true ? Value : Value | NotLoaded;
+  /** For the type checker only: it is read-only, as a computed column is. */
+  readonly $flags: 'computed';
 }
 
 /**

@@ -7,6 +7,7 @@ import {
   type Entity,
   type EntityLike,
   type HandlesIn,
+  type HandlesOfAlias,
   type InstanceOf,
   type LoadOption,
   type OptionsFor,
@@ -77,7 +78,7 @@ export function withPolymorphic<Base extends EntityLike>(
 export function asSubclass<Subclass extends EntityLike>(
   entity: EntityLike,
   subclass: Subclass,
-): Entity<InstanceOf<Subclass>, HandlesIn<Subclass>> {
+): Entity<InstanceOf<Subclass>, HandlesOfAlias<Subclass, string>> {
   const whole = entityOf(entity);
   return whole.narrow(subclassOf(whole.mapper, subclass, 'asSubclass')) as never;
 }

@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
-import { entityQuery, type EntityQuery } from '@aludel/plugin-query';
+import { entityQuery } from '@aludel/plugin-query';
+import type { QueryOfClass } from '@aludel/plugin-query/extend';
 import { boundColumn, Route, type Relationship } from '@aludel/plugin-relationships/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 
@@ -11,7 +12,7 @@ import type { UnitOfWork } from '@aludel/plugin-session/extend';
  * account.entries.add(new Entry({ amount: 5 }));
  * await account.entries.where(Entry.c.amount.gt(0)).limit(10).all();
  */
-export type DynamicCollection<Member> = EntityQuery<Member> & {
+export type DynamicCollection<Member> = QueryOfClass<Member> & {
   /** Makes the objects members, with no SQL until the flush. */
   add(...members: Member[]): void;
   /** Takes a member out, with no SQL until the flush. False if it is known not to be one. */

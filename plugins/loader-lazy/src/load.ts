@@ -1,5 +1,6 @@
 import { AludelError, suggest } from '@aludel/kernel';
 import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
+import type { FetchedValue } from '@aludel/plugin-query/extend';
 import { Relationship } from '@aludel/plugin-relationships/extend';
 import type { Session } from '@aludel/plugin-session';
 import { unitOf, type UnitOfWork } from '@aludel/plugin-session/extend';
@@ -27,7 +28,7 @@ export function load<T extends object, Key extends AttributeKey<T>>(
   objects: Many<T>,
   key: Key,
   options?: AttributeLoadOptions,
-): Promise<T[Key][]>;
+): Promise<FetchedValue<T, Key>[]>;
 /**
  * Gives a relationship or a column, after loading it if it is missing, stale or filtered. The calls of one tick share
  * a statement, and a loop over the objects of one result is fetched ahead.
@@ -39,7 +40,7 @@ export function load<T extends object, Key extends AttributeKey<T>>(
   object: T,
   key: Key,
   options?: AttributeLoadOptions,
-): Promise<T[Key]>;
+): Promise<FetchedValue<T, Key>>;
 /**
  * Reads again the columns that are stale or expired, of one object or many, and gives back what it was given.
  *

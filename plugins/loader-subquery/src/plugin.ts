@@ -1,6 +1,13 @@
 import { definePlugin, type Plugin } from '@aludel/kernel';
+import type {} from '@aludel/plugin-query/extend';
 import { defineEagerLoader, type EagerLoader } from '@aludel/plugin-relationships/extend';
 import { planSubquery } from './strategy.js';
+
+declare module '@aludel/plugin-query/extend' {
+  interface StrategyOutcomes {
+    subquery: 'loaded';
+  }
+}
 
 /**
  * Loads a relationship with a second statement, which has the first one as a subquery and so binds no keys.

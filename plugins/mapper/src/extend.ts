@@ -18,13 +18,30 @@ export { ObjectState, type Epoch, type StateOwner, type Undoable } from './state
 export type {
   AttributesOf,
   ColumnsOf,
+  ComputedKeys,
   Declared,
   Exactly,
   HandlesOf,
   InitOf,
+  LeftOutColumns,
+  LeftOutOf,
   MemberOf,
+  NameOfModel,
   OptionsOf,
+  OwnerOf,
   PropertiesOf,
 } from './types.js';
 export { perMapper } from './per-mapper.js';
 export { captureFields, compileRowReader, compileStateReader } from './deprecated.js';
+export type { WithJson } from './json-types.js';
+export type { KeyArgument, KeyNamesOf } from './key-types.js';
+export type {
+  BareOf,
+  Having,
+  IsLoaded,
+  LoadedValue,
+  RequiredAttributes,
+  TargetAt,
+  ValueOnceLoaded,
+  WithTargets,
+} from './loaded-types.js';

@@ -8,3 +8,6 @@ export { mapperOf } from './registry.js';
 export { assign, stateOf, type ObjectInfo } from './state-of.js';
 export type { ObjectStatus } from './state.js';
 export type { EntityClass, HandlesOf, InitOf, KeyOf, MapperOptions } from './types.js';
+export { assertLoaded } from './assert-loaded.js';
+export type { JsonOf } from './json-types.js';
+export type { Loadable, Loaded, LoadedFrom, NotLoaded, NotLoadedArray, NotLoadedSet } from './loaded-types.js';

@@ -2,6 +2,7 @@ import { AludelError, suggest } from '@aludel/kernel';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Attribute } from './attribute.js';
 import type { AttributeEvents, Listener, ObjectEvents, ObjectListeners } from './events.js';
+import type { ValueOnceLoaded } from './loaded-types.js';
 import type { Mapper } from './mapper.js';
 import { mapperOf } from './registry.js';
 import type { EntityClass, MemberOf } from './types.js';
@@ -33,7 +34,7 @@ export function listen<
   entity: EntityClass<Instance>,
   key: Key,
   event: Event,
-  listener: AttributeEvents<Instance, Instance[Key]>[Event],
+  listener: AttributeEvents<Instance, ValueOnceLoaded<Instance[Key]>>[Event],
 ): () => void;
 export function listen(entity: EntityClass, ...args: unknown[]): () => void {
   checkArity(arguments, 4, 'listen()', 'Call it for each attribute.');

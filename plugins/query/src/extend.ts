@@ -13,13 +13,16 @@ export {
 export {
   toStep,
   type AttributePath,
+  type CheckedOptions,
   type EagerOption,
   type EagerWildcard,
   type EffectOf,
   type LoadOption,
   type LoadOptionSpec,
   type LoadSettings,
+  type OptionOrMistake,
   type OptionsFor,
+  type PathFrom,
   type PathOption,
   type PathsOf,
   type PathStep,
@@ -47,16 +50,18 @@ export { entityOf } from './entity/registry.js';
 export { groupOptions, loadOption, stepOf } from './plan/options.js';
 export { defaultPlan, prepareLoad } from './plan/prepared.js';
 export { loadAgain, loadAttributes } from './query/by-key.js';
-export { continued, onePerObject, type QueryOf } from './query/entity-query.js';
+export { continued, onePerObject, type QueryOf, type QueryOfClass } from './query/entity-query.js';
 export type {
   AttributeFilter,
   EntityLike,
   HandlesIn,
+  HandlesOfAlias,
   InstanceOf,
-  PlainOmissions,
+  NameOfEntity,
   QuerySelection,
   QueryTypes,
 } from './query/result-types.js';
+export type { Fetched, FetchedValue, PlainOmissions, StrategyOutcomes } from './query/object-types.js';
 export { beginLoad } from './run/execution.js';
 export { originOf, resultsWith } from './run/origin.js';
 export { partsOf, type QueryParts } from './query/clauses.js';

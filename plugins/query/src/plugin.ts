@@ -1,9 +1,11 @@
 import { definePlugin, type Plugin } from '@aludel/kernel';
 import type { EntityClass, KeyOf, Mapper } from '@aludel/plugin-mapper';
+import type { ColumnsOf, KeyArgument } from '@aludel/plugin-mapper/extend';
 import { unitOf } from '@aludel/plugin-session/extend';
 import { checkCriteria, type Criterion } from './criteria/criterion.js';
 import { getObject, loadByKeys } from './query/by-key.js';
 import { EntityQuery, type QueryOf } from './query/entity-query.js';
+import type { Fetched } from './query/object-types.js';
 import type { QuerySelection } from './query/result-types.js';
 import { initialState } from './query/state.js';
 import { resolveForSqlLayer } from './query/subquery.js';
@@ -40,10 +42,10 @@ declare module '@aludel/plugin-session' {
      * @example
      * await session.get(Line, { orderId: 1, position: 2 });
      */
-    get<T extends object>(
-      entity: EntityClass<T> | Mapper<T, unknown>,
-      key: KeyOf<NoInfer<T>> | null,
-    ): Promise<T | null>;
+    get<T extends object, Key = KeyOf<T>, Handles = ColumnsOf<T>>(
+      entity: EntityClass<T> | Mapper<T, Handles>,
+      key: KeyArgument<NoInfer<T>, Key>,
+    ): Promise<Fetched<T, never, Handles> | null>;
   }
 }
 

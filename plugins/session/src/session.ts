@@ -2,7 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import type { Connection, ExecuteOptions, Isolation, QueryResult, Transaction } from '@aludel/plugin-engine';
 import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
-import { stateFor, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { stateFor, type BareOf, type KeyArgument, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import { checkBlock, checkNoOptions, checkOptionsObject, locksRow } from './arguments.js';
 import { addListener, type SessionEvents } from './events.js';
@@ -187,10 +187,10 @@ export class Session implements AsyncDisposable {
    * @example
    * const attached = await session.merge(cachedUser);
    */
-  merge<Instance extends object>(object: Instance): Promise<Instance> {
+  merge<Instance extends object>(object: Instance): Promise<BareOf<Instance>> {
     return this.#unit.enqueue(async () => {
       checkArity(arguments, 1, 'merge()', 'It has no options, and merges one graph at a time.');
-      return (await mergeObject(this.#unit, stateFor(object))).object as Instance;
+      return (await mergeObject(this.#unit, stateFor(object))).object as BareOf<Instance>;
     });
   }
 
@@ -200,9 +200,9 @@ export class Session implements AsyncDisposable {
    * @example
    * session.getLocal(User, 5);
    */
-  getLocal<Instance extends object>(
+  getLocal<Instance extends object, Key = KeyOf<Instance>>(
     entity: EntityClass<Instance> | Mapper<Instance, unknown>,
-    key: KeyOf<Instance> | null,
+    key: KeyArgument<NoInfer<Instance>, Key>,
   ): Instance | null {
     checkArity(arguments, 2, 'getLocal()', 'Give a composite key as one object.');
     const mapper = mapperOf(entity);

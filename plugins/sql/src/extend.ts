@@ -95,7 +95,14 @@ export { Query, toQuery, type QueryLike, type RowLimit, type Statement } from '.
 export { Select, type LockOptions } from './statements/select.js';
 export type { Output, RowOfSelection, Selection } from './statements/selection.js';
 export { Update } from './statements/update.js';
-export { Write, type Assignable, type Assignment, type NewValues, type TableLike } from './statements/write.js';
+export {
+  Write,
+  type Assignable,
+  type Assignment,
+  type IsComputed,
+  type NewValues,
+  type TableLike,
+} from './statements/write.js';
 
 export type { BoundSql, NamedValues } from './compile/binding.js';
 export { standardCodecs } from './compile/standard-codecs.js';
@@ -120,3 +127,4 @@ export {
   type InsertSource,
 } from './render/writes.js';
 export { toJsonPath, wordsOf } from './render/search-text.js';
+export type { IfStrict, Judged, MayBe } from './type-options.js';

@@ -73,6 +73,7 @@ export {
   varchar,
 } from './types/builders.js';
 export { customType, type CustomTypeOptions } from './types/custom-type.js';
+export type { TypeOptions } from './type-options.js';
 
 // Inferred types have these in them, so an application that emits declarations must be able to name them.
 export type { BoundSql } from './compile/binding.js';
@@ -82,3 +83,5 @@ export type { Query } from './statements/query.js';
 export type { ColumnOf } from './tables/column-builder.js';
 export type { SourceColumns } from './tables/source.js';
 export type { RowOfBuilders } from './tables/table.js';
+export type { OpenInsert, OpenTable, OpenUpdate } from './statements/open-table.js';
+export type { Phantom, ReferenceFlag } from './type-options.js';

@@ -4,7 +4,7 @@ import { Mapper, mappingRevision } from '@aludel/plugin-mapper/extend';
 import { Column, isNodeLike, Query, Source, toNode, type NodeLike } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Entity, EntitySettings } from '../contract/entity.js';
-import type { EntityLike, HandlesIn, InstanceOf } from '../query/result-types.js';
+import type { EntityLike, HandlesIn, HandlesOfAlias, InstanceOf } from '../query/result-types.js';
 import { Definition, familyOf } from './definition.js';
 import { aliasOver, MappedEntity, type EntityTag } from './mapped-entity.js';
 
@@ -68,10 +68,10 @@ export function entityOfColumn(value: unknown): MappedEntity | undefined {
  * const boss = aliased(Employee);
  * await session.query(Employee).join(Employee.c.manager, boss).where(boss.c.name.eq('Ann')).all();
  */
-export function aliased<Of extends EntityLike>(
+export function aliased<Of extends EntityLike, Name extends string = ''>(
   of: Of,
-  nameOrSource?: string | NodeLike,
-): Entity<InstanceOf<Of>, HandlesIn<Of>> {
+  nameOrSource?: Name | NodeLike,
+): Entity<InstanceOf<Of>, HandlesOfAlias<Of, Name>> {
   checkArity(arguments, 2, 'aliased()', 'To name a subquery, call its as().');
   const entity = toEntity(of);
   if (nameOrSource === undefined || typeof nameOrSource === 'string') return entity.alias(nameOrSource) as never;

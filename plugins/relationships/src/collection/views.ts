@@ -1,5 +1,6 @@
 // What the user holds of a collection.
 import { AludelError } from '@aludel/kernel';
+import type { NotLoaded, NotLoadedArray, NotLoadedSet } from '@aludel/plugin-mapper';
 import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { Holder } from '../holder.js';
 import { ArrayView } from './array-view.js';
@@ -44,7 +45,7 @@ export function checkKeysDiffer(holder: Holder, members: readonly ObjectState[])
  * remove(user.addresses, address);
  */
 export function remove<Member extends object>(
-  from: Member[] | Set<Member> | Map<unknown, Member>,
+  from: Member[] | Set<Member> | Map<unknown, Member> | NotLoadedArray<Member> | NotLoadedSet<Member> | NotLoaded,
   member: Member,
 ): boolean {
   const collection = (from as { [COLLECTION]?: Collection } | undefined)?.[COLLECTION];

@@ -5,6 +5,7 @@ import type { Expression } from '../expressions/expression.js';
 import { asStored } from '../expressions/kinds.js';
 import type { ExpressionLike, Untyped } from '../expressions/typing.js';
 import { isNodeLike } from '../nodes/node.js';
+import type { IfStrict, ReferenceFlag } from '../type-options.js';
 import type { OperatorsOf } from '../types/definition.js';
 import { assertValue, isInteger, isTextual, type SqlType } from '../types/sql-type.js';
 import type { Column, ColumnComputation, ColumnDefault } from './column.js';
@@ -136,7 +137,10 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
    * @example
    * integer().references(() => users.c.id, { onDelete: 'cascade' });
    */
-  references(target: Thunk | string, options: ReferenceOptions = {}): ColumnBuilder<Value, Flags | 'foreignKey'> {
+  references<To extends Thunk | string>(
+    target: To,
+    options: ReferenceOptions = {},
+  ): ColumnBuilder<Value, Flags | 'foreignKey' | IfStrict<ReferenceFlag<To>, never>> {
     if (typeof target !== 'function' && typeof target !== 'string') {
       throw invalidArgument("references() takes a function, as in () => users.c.id, or a name, as in 'users.id'.");
     }

@@ -11,7 +11,7 @@ import type { Table } from './table.js';
  * it meets a cycle or runs out of stack.
  */
 // oxlint-disable-next-line no-explicit-any
-export type Thunk = (() => any) | ((unused?: never) => any);
+export type Thunk = (() => any) | ((unused?: never) => ReturnType<() => any>);
 
 /** What happens to a row when the row that it refers to goes or changes its key. */
 export type ReferentialAction = 'cascade' | 'set null' | 'set default' | 'restrict' | 'no action';
