@@ -269,3 +269,29 @@ testEachDialect(
   },
   { only: ['sqlite'] },
 );
+
+testEachDialect('keys that differ by a microsecond keep their own children', async (t, { open }) => {
+  class Run extends model('runs', { at: a.timestamp().primaryKey(), n: integer(), steps: a.hasMany(() => Step) }) {}
+  class Step extends model('steps', {
+    id,
+    at: a.timestamp().references(() => Run.c.at),
+    run: a.belongsTo(() => Run),
+  }) {}
+  const db = await open(config(Run, Step));
+  for (const n of [1, 2]) {
+    const at = sql.raw(`'2024-01-01 00:00:00.12300${n}'`);
+    await db.execute(sql`insert into runs values (${at}, ${n})`);
+    await db.execute(sql`insert into steps values (${n}, ${at})`);
+  }
+  const detached = await db.withSession(async (session) => {
+    const runs = await session.query(Run).orderBy(Run.c.n).all();
+    for (const run of runs) (await a.load(run, 'steps')).push(new Step({ id: run.n + 10 }));
+    return runs;
+  });
+  await db.withSession(async (session) => {
+    for (const step of await session.query(Step).all()) t.is((await a.load(step, 'run')).n, step.id % 10);
+    t.is((await session.merge(detached[1])).n, 2);
+    t.is((await session.get(Run, detached[0].at)).n, 1);
+  });
+  t.deepEqual(await flat(db, select([a.count()]).from(Run)), [2]);
+});

@@ -19,11 +19,8 @@ async function generatedKeys(
   options?: RunOptions,
 ): Promise<(result: ExecuteResult) => unknown[]> {
   const { rows } = await transaction.execute(sql<{ step: number }>`SELECT @@auto_increment_increment AS step`, options);
-  // A key from a default or a trigger is not reported.
-  return ({ insertId, rowCount }) =>
-    Array.from({ length: rowCount }, (_, index) =>
-      insertId === undefined ? undefined : String(BigInt(insertId) + BigInt(index * rows[0]!.step)),
-    );
+  return ({ insertId = 0, rowCount }) =>
+    Array.from({ length: rowCount }, (_, index) => String(BigInt(insertId) + BigInt(index * rows[0]!.step)));
 }
 
 /** An update's rows as one JSON value. Text from JSON_TABLE has a collation of its own, so keys must be integers. */
