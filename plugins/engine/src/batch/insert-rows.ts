@@ -101,7 +101,9 @@ async function insertAndSelect(batching: Batching, plan: Plan, chunk: Chunk): Pr
   if (generated >= 0) {
     const values = keys.length > 1 ? plan.generatedKeys!(result) : [result.insertId];
     const { decode } = batching.runtime.compiler.codec(key[generated]!.type);
-    if (values.includes(undefined)) throw unmatchedError(table);
+    // A driver reports 0 for a key that came from a default or a trigger.
+    const isUnreported = batching.runtime.batch.checksKeyOrder && Number(values[0]) === 0;
+    if (isUnreported || values.includes(undefined)) throw unmatchedError(table);
     keys.forEach((row, index) => (row[generated] = decode ? decode(values[index]) : values[index]));
   }
   const places = returning.map((column) => placeOf(column, key));
