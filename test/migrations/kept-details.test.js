@@ -164,6 +164,38 @@ testEachDialect(
   MYSQL,
 );
 
+testEachDialect('a step that is written by hand changes only what it says', async (t, context) => {
+  const collation = { postgres: '"C"', mysql: 'latin1_bin', sqlite: 'rtrim' }[context.name];
+  const site = await createSite(t, context, [
+    `create table a (code varchar(5) collate ${collation} default 'x')`,
+    'create index by_code on a (code)',
+  ]);
+  const before = (await site.catalog()).join('\n');
+  site.project.migration('1_widen', `await m.alterColumn('a', 'code', { from: varchar(5), to: varchar(9) });`);
+  await site.bare.migrations.up();
+  t.is((await site.catalog()).join('\n'), before.replaceAll('(5)', '(9)'));
+});
+
+testEachDialect('the way back from a new type or a drop is the type that the column had', async (t, context) => {
+  const [code, number] = {
+    postgres: ['char(3)', 'real'],
+    mysql: ['char(3) collate latin1_bin', 'tinyint unsigned'],
+    sqlite: ['nchar(3)', 'mediumint'],
+  }[context.name];
+  const site = await createSite(t, context, [`create table a (code ${code}, n ${number})`]);
+  const { changes } = await site.migrate([table('a', { code: text().nullable() })], { allowDataLoss: true });
+  t.is(changes.length, 2);
+});
+
+testEachDialect(
+  'a decimal without a precision has limits here, so a change to it can need consent',
+  async (t, context) => {
+    const site = await createSite(t, context, ['create table a (n decimal(40, 35) not null)']);
+    await t.throwsAsync(site.migrate([table('a', { n: decimal() })]), { code: 'DATA_LOSS_REFUSED' });
+  },
+  MYSQL,
+);
+
 testEachDialect(
   'a new foreign key takes the sign and the collation of the key that it refers to',
   async (t, context) => {

@@ -29,6 +29,18 @@ testEachDialect('a computed column is read back by a flush, and never written', 
     t.deepEqual(areas(), [144, 169, 196]);
     t.throws(() => (boxes[0].area = 1), { code: 'READ_ONLY' });
   });
+  await db.withSession(async (session) => {
+    const box = await session.get(Box, boxes[1].id);
+    await session.query(Box).where(Box.c.id.eq(box.id)).update({ width: 6 });
+    t.is(box.area, 36);
+    session.delete(box);
+    await session.flush();
+    await session.commit();
+    box.width = 7;
+    session.add(box);
+    await session.flush();
+    t.is(box.area, 49);
+  });
   boxes[0].width = 5;
   const merged = await db.withSession((session) => session.merge(boxes[0]));
   t.is(merged.area, 25);

@@ -3,6 +3,7 @@ import {
   columnDifferences,
   constraintName,
   ddlNode,
+  keepsCollation,
   nodeOf,
   type ColumnDescription,
   type EditContext,
@@ -31,8 +32,11 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
   const unmentioned = Object.entries(columnOptionsOf(found)).filter(([name]) => !(name in before!));
   const column: ColumnDescription = {
     ...to,
-    type: differs.type || to.type.name === 'json' ? withOwnCollation(from.type, to.type, row) : storedType(row),
-    default: found.exactDefault && !differs.default && !differs.type && to.default ? found.default : to.default,
+    type: differs.type || to.type.name === 'json' ? withOwnCollation(change, row) : storedType(row),
+    // What both sides say alike is not changed, even if the column has it otherwise.
+    default: differs.default || (differs.type && to.default !== undefined) ? to.default : found.default,
+    nullable: differs.nullable || found.computation ? to.nullable : found.nullable,
+    generated: differs.generated ? to.generated : found.generated,
     computation: from.computation ? to.computation : found.computation,
     comment: from.comment === undefined ? (to.comment ?? found.comment) : to.comment,
     dialects: { mysql: { ...Object.fromEntries(unmentioned), ...after } },
@@ -81,9 +85,9 @@ function storedType(row: ColumnRow): TypeDescription {
 }
 
 /** With another collation than before, the column would find other rows, and no longer join its foreign keys. */
-function withOwnCollation(from: TypeDescription, to: TypeDescription, row: ColumnRow): TypeDescription {
-  const unmentioned = [from, to].every(({ caseInsensitive, collation }) => caseInsensitive && collation === undefined);
-  return unmentioned && row.collation_name?.endsWith('_ci') ? { ...to, collation: row.collation_name } : to;
+function withOwnCollation(change: SchemaChange<'alterColumn'>, row: ColumnRow): TypeDescription {
+  const { type } = change.to;
+  return keepsCollation(change) && row.collation_name ? { ...type, collation: row.collation_name } : type;
 }
 
 export async function readColumn(table: TableName, name: string, context: EditContext): Promise<ColumnRow | undefined> {

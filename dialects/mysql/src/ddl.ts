@@ -9,6 +9,7 @@ import {
   type ForeignKeyDescription,
   type SchemaChange,
   type TableName,
+  type TypeDescription,
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { clauses, sqlTypes, verbatim, type RenderRules } from '@aludel/plugin-sql/extend';
@@ -163,8 +164,15 @@ async function withFullTargets(change: SchemaChange, context: EditContext): Prom
 const lockName = (name: string) => sql`concat('aludel:', sha2(concat(coalesce(database(), ''), '.', ${name}), 224))`;
 const withoutRestrict = <Action>(action: Action): Action | undefined => (action === 'restrict' ? undefined : action);
 
+function exactType(type: TypeDescription & { readonly sql: string }): string | undefined {
+  const words = (text: string): string => text.toLowerCase().replace(/(?<=int)\(\d+\)|\s|character set ascii/g, '');
+  if (type.name === 'boolean' || words(type.sql) === words(columnType(type))) return undefined;
+  return clauses(type.sql, defaultCollation(type));
+}
+
 export const ddl: DdlDialect = {
   columnType,
+  exactType,
   details: ['stored computed columns', 'virtual computed columns', 'comments', 'prefix lengths', 'concurrent indexes'],
   nodes,
   async apply(change, context) {

@@ -2,6 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import {
   commentStatements,
   constraintsOf,
+  keepsCollation,
   type ColumnDescription,
   type DdlDialect,
   type EditContext,
@@ -97,7 +98,21 @@ async function carryOut(change: SchemaChange, context: EditContext): Promise<voi
   if (change.kind === 'alterColumn' && change.from.computation && !change.to.computation) {
     await context.execute(alterColumnTo(change.table, change.to.name, sql`DROP EXPRESSION`));
   }
-  return context.standard(change);
+  return context.standard(change.kind === 'alterColumn' ? await withOwnCollation(change, context) : change);
+}
+
+/** A new type would bring its own collation. */
+async function withOwnCollation(change: SchemaChange<'alterColumn'>, context: EditContext): Promise<SchemaChange> {
+  if (context.offline || !keepsCollation(change)) return change;
+  const { table, from, to } = change;
+  const [found] = await context.query<{ collation: string }>(sql`
+    select collname::text as collation from pg_attribute join pg_collation c on c.oid = attcollation
+    where attrelid = to_regclass(${context.sqlOf(identifier(table))}) and attname = ${to.name} and collname <> 'default'`);
+  const collated = (column: ColumnDescription): ColumnDescription => ({
+    ...column,
+    type: { ...column.type, ...found },
+  });
+  return { ...change, from: collated(from), to: collated(to) };
 }
 
 /** No ALTER changes how a table is partitioned. */
@@ -140,8 +155,12 @@ async function apply(change: SchemaChange, context: EditContext): Promise<void> 
   await execute(sql`SELECT setval(${counter}, max(${column})) FROM ${table} HAVING max(${column}) > 0`);
 }
 
+const CREATED_AS_READ =
+  /^(smallint|integer|bigint|double precision|numeric.*|boolean|character varying\(\d+\)|text|uuid|bytea|date|time without time zone|timestamp with time zone|jsonb)$/;
+
 export const ddl: DdlDialect = {
   columnType,
+  exactType: ({ sql: text }) => (CREATED_AS_READ.test(text) ? undefined : text),
   details: [
     'stored computed columns',
     'virtual computed columns',

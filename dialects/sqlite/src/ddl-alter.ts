@@ -2,6 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import {
   columnDifferences,
   ddlNode,
+  keepsCollation,
   tokenizeSql,
   type ColumnDescription,
   type ConstraintReference,
@@ -157,7 +158,7 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
     const redefault = differs.default || differs.type;
     const renull = differs.nullable || was.onConflict !== is.onConflict;
     const replaced = [
-      (retype || was.collation !== is.collation) && 'collate',
+      ((retype && (to.type.caseInsensitive || !keepsCollation(change))) || was.collation !== is.collation) && 'collate',
       from.computation && !to.computation && 'as',
       redefault && 'default',
       renull && 'not',

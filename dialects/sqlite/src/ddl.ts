@@ -8,6 +8,7 @@ import {
   type EditContext,
   type IndexPart,
   type SchemaChange,
+  type TypeDescription,
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { clauses, type RenderRules } from '@aludel/plugin-sql/extend';
@@ -154,10 +155,18 @@ function withCollationInside({ collation, ...part }: IndexPart): IndexPart {
   return { ...part, column: undefined, expression: sql`${operand} COLLATE ${sql.identifier(collation)}` };
 }
 
+function exactType(type: TypeDescription & { readonly sql: string }): string | undefined {
+  // A comment keeps the width of a generated key.
+  const words = (text: string): string => text.toUpperCase().replace(/\s|^INTEGER \/\*|\*\/$/g, '');
+  if (words(type.sql) === words(columnType(type))) return undefined;
+  return clauses(type.sql, type.impliesCollation && 'COLLATE NOCASE');
+}
+
 /** `inMemory` makes an empty database, on which a script's rebuilds are worked out. */
 export function sqliteDdl(inMemory: () => Plugin): DdlDialect {
   return {
     columnType,
+    exactType,
     details: ['stored computed columns', 'virtual computed columns', 'named primary keys', 'collations in an index'],
     asStored: (table) => ({
       ...table,

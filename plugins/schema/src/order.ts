@@ -32,16 +32,19 @@ function order(tables: readonly TableDescription[]): Ordered {
     };
     enter(root);
     for (let table = stack.at(-1); table; table = stack.at(-1)) {
-      const next = [...parentsOf(table), ...table.foreignKeys.map(({ target }) => target)]
-        .map((one) => waiting.get(idOf(one)))
-        .find(Boolean);
+      // A table cannot come before one that it inherits from, so a key to it waits.
+      const targets = table.foreignKeys
+        .map(({ target }) => waiting.get(idOf(target)))
+        .filter((target) => target && !parentsOf(target).some((parent) => open.has(idOf(parent))));
+      const next = [...parentsOf(table).map((parent) => waiting.get(idOf(parent))), ...targets].find(Boolean);
       if (next) {
         enter(next);
         continue;
       }
       const done = stack.pop()!;
       open.delete(idOf(done));
-      const later = done.foreignKeys.filter((key) => open.has(idOf(key.target)) || needsOwnIndex(done, key));
+      const isMissing = (name: TableName): boolean => open.has(idOf(name)) || waiting.has(idOf(name));
+      const later = done.foreignKeys.filter((key) => isMissing(key.target) || needsOwnIndex(done, key));
       ordered.later.push(...later.map((key) => ({ table: { name: done.name, schema: done.schema }, key })));
       ordered.tables.push({ ...done, foreignKeys: done.foreignKeys.filter((key) => !later.includes(key)) });
     }

@@ -5,6 +5,7 @@ import {
   type ColumnDescription,
   type SchemaExpression,
   type TableDescription,
+  type TypeDescription,
 } from '@aludel/plugin-schema/extend';
 import type { Context } from './compare.js';
 import { columnWithKeptDetails, sameDialectDetails } from './details.js';
@@ -56,8 +57,16 @@ async function compareColumn(
     retyped || from.nullable !== to.nullable || !sameNumbering || !sameDefault || from.computed !== undefined;
   // A default that the models leave to the database, or spell more loosely, outlives other changes of its column.
   const keepsDefault = to.serverFilled || (sameDefault && from.exactDefault && !retyped);
-  const after = keepsDefault ? { ...to, default: from.default, exactDefault: from.exactDefault } : to;
+  const held = retyped ? { ...to, type: withLimits(to.type, schema) } : to;
+  const after = keepsDefault ? { ...held, default: from.default, exactDefault: from.exactDefault } : held;
   return { from: before, to: after, retyped, changed, annotated };
+}
+
+/** A decimal without a precision, with the digits that this database gives it, so that a loss is seen. */
+function withLimits(type: TypeDescription, schema: Context['schema']): TypeDescription {
+  if (type.name !== 'decimal' || type.precision !== undefined) return type;
+  const [, precision, scale] = /\((\d+),\s*(\d+)\)/.exec(schema.ddl.columnType(type)) ?? [];
+  return precision === undefined ? type : { ...type, precision: Number(precision), scale: Number(scale) };
 }
 
 /** Where a foreign key needs the collation of its target, its column was given that and not the declared one. */

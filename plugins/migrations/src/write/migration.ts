@@ -118,7 +118,10 @@ function stepsOf(code: Code, change: SchemaChange): string[] {
           kind,
           table,
           quoted(change.to.name),
-          options({ from: columnSource(code, change.from), to: columnSource(code, change.to) }),
+          options({
+            from: columnSource(code, change.from, { approximate: change.from.type !== change.to.type }),
+            to: columnSource(code, change.to),
+          }),
         ),
       ];
     case 'renameColumn':

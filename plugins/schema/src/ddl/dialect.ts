@@ -18,6 +18,8 @@ export interface EditContext extends SchemaConnection {
 export interface DdlDialect {
   /** A column's type in a table's definition, without a collation. Types that give the same text count as one. */
   columnType(type: TypeDescription): string;
+  /** A reflected type in this database's words, if `columnType` would create another in its place. */
+  exactType?(type: TypeDescription & { readonly sql: string }): string | undefined;
   /** The details of tables that it has. The others are refused by name. */
   readonly details?: readonly TableDetail[];
   /** The kinds of DDL node that are rendered otherwise. */

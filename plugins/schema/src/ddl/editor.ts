@@ -21,6 +21,14 @@ export function columnDifferences(
   };
 }
 
+/** Whether a change is from one text type to another, and says nothing of the collation, which must then stay. */
+export function keepsCollation({ from, to }: SchemaChanges['alterColumn']): boolean {
+  return (
+    !from.type.caseInsensitive === !to.type.caseInsensitive &&
+    [from, to].every(({ type }) => ['varchar', 'text', 'enum'].includes(type.name) && type.collation === undefined)
+  );
+}
+
 const hasDefault = (column: ColumnDescription): boolean => (column.default ?? column.sequence) !== undefined;
 
 /** The standard statements of a change. A table's indexes are changes of their own. */
