@@ -30,12 +30,11 @@ testEachDialect('a computed column is read back by a flush, and never written', 
     t.throws(() => (boxes[0].area = 1), { code: 'READ_ONLY' });
   });
   await db.withSession(async (session) => {
-    const box = await session.get(Box, boxes[1].id);
-    await session.query(Box).where(Box.c.id.eq(box.id)).update({ width: 6 });
+    const box = new Box({ width: 1 });
+    session.add(box);
+    await session.query(Box).where(Box.c.width.eq(1)).update({ width: 6 });
     t.is(box.area, 36);
-    session.delete(box);
-    await session.flush();
-    await session.commit();
+    await session.rollback();
     box.width = 7;
     session.add(box);
     await session.flush();

@@ -155,7 +155,7 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
     const key = clausesOf(old).find(({ kind, columns }) => kind === 'primary' && sameNames(columns, [to.name]));
     if (to.generated && !key) throw generatedNeedsKey(table, to);
     const retype = differs.type || differs.generated;
-    const redefault = differs.default || differs.type;
+    const redefault = differs.default || (differs.type && to.default !== undefined);
     const renull = differs.nullable || was.onConflict !== is.onConflict;
     const replaced = [
       ((retype && (to.type.caseInsensitive || !keepsCollation(change))) || was.collation !== is.collation) && 'collate',
