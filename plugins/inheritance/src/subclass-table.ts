@@ -90,12 +90,20 @@ export function concreteTable(name: string, parent: Mapper, builders: Builders, 
       const source = column.source as Table;
       const { spec } = added.get(column) ?? declarationOf(source)!.columns[column.key]!;
       const { unique, index, references } = spec;
-      const copy = { ...spec, unique: unnamed(unique), index: unnamed(index), references: unnamed(references) };
+      const copy = {
+        ...spec,
+        primaryKeyOptions: unnamed(spec.primaryKeyOptions),
+        unique: unnamed(unique),
+        index: unnamed(index),
+        references: unnamed(references),
+      };
       return [key, new ColumnBuilder(copy)] as const;
     });
   // The first table's: further ones also have the constraint that joins them to it.
   const first = declarationOf(parent.primaryKey[0]!.column.source as Table)!.options;
-  const both = <Name extends 'foreignKeys' | 'unique' | 'checks' | 'indexes'>(list: Name): TableOptions[Name] =>
+  const both = <Name extends 'foreignKeys' | 'unique' | 'checks' | 'indexes' | 'exclusions'>(
+    list: Name,
+  ): TableOptions[Name] =>
     [...(first[list] ?? []).map((one) => (Array.isArray(one) ? one : unnamed(one))), ...(options[list] ?? [])] as never;
   return byKey(
     declareTable(
@@ -103,11 +111,13 @@ export function concreteTable(name: string, parent: Mapper, builders: Builders, 
       { ...Object.fromEntries(inherited), ...builders },
       {
         ...first,
+        primaryKeyOptions: unnamed(first.primaryKeyOptions),
         ...options,
         foreignKeys: both('foreignKeys'),
         unique: both('unique'),
         checks: both('checks'),
         indexes: both('indexes'),
+        exclusions: both('exclusions'),
       },
     ),
   );

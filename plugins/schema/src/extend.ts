@@ -14,7 +14,7 @@ export type { SchemaConnection } from './connection.js';
 export { constantOf, isNow, sameConstant } from './constant.js';
 export { commentStatements, dialectDetails, type TableDetail } from './ddl/details.js';
 export type { DdlDialect, EditContext } from './ddl/dialect.js';
-export { columnDifferences } from './ddl/editor.js';
+export { columnDifferences, keepsCollation } from './ddl/editor.js';
 export { ddlNode, type DdlKinds, type DdlNode } from './ddl/nodes.js';
 export { constraintName } from './ddl/rules.js';
 export { withEnums } from './declare.js';
