@@ -1,6 +1,7 @@
 import type { BatchWriter, RowSet, RowSetRequest } from '@aludel/plugin-engine/extend';
 import { sql } from '@aludel/plugin-sql';
 import type { Expression, Raw } from '@aludel/plugin-sql/extend';
+import { indirection } from './batch-indirection.js';
 import { toArrayText } from './driver-values.js';
 
 // A table's name is also the name of its row type, unless a built-in type has it.
@@ -17,6 +18,7 @@ export const batch: BatchWriter = {
   checksKeyOrder: true,
   updatesByCase: false,
   rowSet,
+  indirection,
 };
 
 /** One array for each column, so that a batch of any length is one prepared statement. */

@@ -1,10 +1,11 @@
 import type { BatchWriter, RowSet, RowSetRequest } from '@aludel/plugin-engine/extend';
 import { sql } from '@aludel/plugin-sql';
+import { indirection } from './batch-indirection.js';
 
 // With no round trips to save, short statements do best: they compile fast and are used again.
 const ROWS = 200;
 
-export const batch: BatchWriter = { maxRows: ROWS, ascendingKeys: true, checksKeyOrder: true, rowSet };
+export const batch: BatchWriter = { maxRows: ROWS, ascendingKeys: true, checksKeyOrder: true, rowSet, indirection };
 
 function rowSet({ purpose, columns }: RowSetRequest): RowSet | undefined {
   if (purpose !== 'update') return undefined;

@@ -4,6 +4,7 @@ import type { Column, CompiledStatement, Insert } from '@aludel/plugin-sql/exten
 import { blankArray } from '@aludel/plugin-sql/internal';
 import type { InsertRows } from '../contract.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
+import { indirectionOf, type Indirection } from './indirect.js';
 import { inOrderOfRows } from './pair-keys.js';
 import { evaluate, matchByKey, readBack, unmatchedError } from './read-back.js';
 import { inputsOf, keyOfColumns, rowSetColumns, rowSetFor, templateFor, type Batching } from './template.js';
@@ -17,9 +18,63 @@ type Pairing = 'none' | 'given key' | 'generated key' | 'one by one';
 
 export async function insertRows(batching: Batching, batch: InsertRows): Promise<unknown[][]> {
   const { runtime, transaction, options } = batching;
-  const { table, columns, rows } = batch;
   const own = runtime.batch.insertRows?.(transaction, batch, options, runtime.compiler);
   if (own) return own;
+  const { table, returning = [] } = batch;
+  const found = returning.length > 0 ? indirectionOf(batching, table) : null;
+  const indirection = found instanceof Promise ? await found : found;
+  if (indirection?.returnsRows === false) return insertIndirectly(batching, batch, indirection);
+  const needsSelect =
+    runtime.capabilities.insertReturning && table.primaryKey.length > 0 && returning.some(isByTrigger);
+  return needsSelect ? insertAndReadBack(batching, batch) : insertDirectly(batching, batch);
+}
+
+/** Whether the database fills the column by means of its own. RETURNING misses what an AFTER trigger does. */
+function isByTrigger({ default: source, computed, primaryKey }: Column): boolean {
+  return source !== undefined && 'server' in source && source.server === null && !computed && !primaryKey;
+}
+
+async function insertAndReadBack(batching: Batching, batch: InsertRows): Promise<unknown[][]> {
+  const key = batch.table.primaryKey;
+  return readInserted(batching, batch, await insertDirectly(batching, { ...batch, returning: key }));
+}
+
+async function readInserted(
+  batching: Batching,
+  { table, returning = [] }: InsertRows,
+  keys: readonly Row[],
+): Promise<unknown[][]> {
+  const found = keys.length > 0 ? await readBack(batching, table.primaryKey, keys, returning) : [];
+  if (found.includes(undefined)) throw unmatchedError(table);
+  return found as unknown[][];
+}
+
+/** The rows go one by one, so that each one's key can be found. */
+async function insertIndirectly(batching: Batching, batch: InsertRows, indirection: Indirection): Promise<unknown[][]> {
+  const { table, columns } = batch;
+  const places = table.primaryKey.map((column) => placeOf(column, columns));
+  const [missing, ...others] = table.primaryKey.filter((column) => placeOf(column, columns) < 0);
+  if (places.length === 0 || others.length > 0 || (missing && !indirection.generatedKey)) throw unmatchedError(table);
+  const keys: Row[] = [];
+  for (const given of batch.rows) {
+    const row = [...given];
+    for (const [index, column] of table.primaryKey.entries()) {
+      const place = places[index] ?? -1;
+      if (place >= 0) row[place] = await evaluate(batching, column, row[place]);
+    }
+    const write = (): Promise<unknown> => insertDirectly(batching, { table, columns, rows: [row] });
+    const generated = missing
+      ? await indirection.generatedKey?.(missing, write, batching.transaction, batching.options)
+      : await write();
+    if (generated === undefined) throw unmatchedError(table);
+    keys.push(places.map((place) => (place < 0 ? generated : row[place])));
+  }
+  return readInserted(batching, batch, keys);
+}
+
+async function insertDirectly(batching: Batching, batch: InsertRows): Promise<unknown[][]> {
+  const { runtime, transaction, options } = batching;
+  const { table, columns, rows } = batch;
   const pairing = pairingOf(batching, batch);
   const single = pairing === 'one by one' || columns.length === 0;
   const rowSet =

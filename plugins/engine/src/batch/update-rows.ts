@@ -3,6 +3,7 @@ import { type Column, type Expression, type Table, type Update } from '@aludel/p
 import type { UpdatedRows, UpdateRows } from '../contract.js';
 import type { Runtime } from '../runner.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
+import { countMatches, indirectionOf } from './indirect.js';
 import { evaluate, identify, readBack } from './read-back.js';
 import { inputsOf, keyOfColumns, rowSetColumns, rowSetFor, templateFor, type Batching, type Slot } from './template.js';
 import type { RowSet } from './writer.js';
@@ -19,12 +20,21 @@ export async function updateRows(batching: Batching, batch: UpdateRows): Promise
   const { set, where, returning } = batch;
   const columns = set.concat(where);
   const rows = returning?.length ? await withKnownKeys(batching, batch) : batch.rows;
-  const { rowSet, limit } = rows.length > 1 && areIndependent(batch) ? together(runtime, batch, columns) : ONE_BY_ONE;
+  const found = indirectionOf(batching, batch.table);
+  const indirection = found instanceof Promise ? await found : found;
+  const isBatched = rows.length > 1 && !indirection && areIndependent(batch);
+  const { rowSet, limit } = isBatched ? together(runtime, batch, columns) : ONE_BY_ONE;
   const cut = chunksOf(rows, columns, set.length, limit, runtime.capabilities.maxStatementBytes);
   const chunks = rowSet?.pack ? cut : rounded(batch.table, cut, limit);
   let matched = 0;
-  for (let index = 0; index < chunks.length; index++)
-    matched += (await send(batching, batch, columns, chunks[index]!, rowSet)).rowCount;
+  for (const chunk of chunks) {
+    const counted =
+      indirection?.countsRows === false
+        ? await countMatches(batching, batch.table, equal(where, chunk.rows[0]!.slice(set.length)))
+        : undefined;
+    const { rowCount } = await send(batching, batch, columns, chunk, rowSet);
+    matched += counted ?? rowCount;
+  }
   if (!returning?.length || rows.length === 0) return { matched, returned: [] };
   return { matched, returned: await readUpdated(batching, batch, columns, rows) };
 }
