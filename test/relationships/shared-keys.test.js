@@ -110,3 +110,47 @@ testWithSession('the latest of several rows is loaded again when one joins by it
   c.session.add(new Post({ name: 'b', blogId: 1 }));
   t.is((await load(blog, 'latest')).name, 'b');
 });
+
+class Site extends model('sites', { tenant: integer().primaryKey(), id: integer().primaryKey() }) {}
+const toSite = (key) => belongsTo(() => Site, { foreignKey: () => [Trip.c.tenant, Trip.c[key]] });
+class Trip extends model('trips', {
+  id: integer().primaryKey(),
+  tenant: integer().nullable(),
+  fromId: integer().nullable(),
+  toId: integer().nullable(),
+  from: toSite('fromId'),
+  to: toSite('toId'),
+}) {}
+
+// What is done to a trip of tenant 7 from site 1 to site 2, and its row afterwards. Without one, it is refused.
+const CHANGES = {
+  'clearing one key': [(trip) => (trip.from = null), [7, null, 2]],
+  'moving one key to another tenant': [(trip, [first]) => (trip.from = first)],
+  'moving both keys': [(trip, [first, second]) => Object.assign(trip, { from: second, to: first }), [8, 2, 1]],
+  'moving one key and clearing the other': [(trip, [from]) => Object.assign(trip, { from, to: null }), [8, 1, null]],
+  'moving one key and the tenant': [(trip, [from]) => Object.assign(trip, { from, tenant: 8 }), [8, 1, 2]],
+};
+for (const [title, [change, row]] of Object.entries(CHANGES)) {
+  testWithSession(`${title} ${row ? 'is written' : 'is refused'}, loaded or expired`, [Trip], async (t, c) => {
+    await c.save(...[7, 8].flatMap((tenant) => [1, 2].map((id) => new Site({ tenant, id }))));
+    for (const id of [1, 2]) {
+      await c.save(new Trip({ id, tenant: 7, fromId: 1, toId: 2 }));
+      const work = c.db.withSession(async (session) => {
+        const sites = await session.query(Site).where({ tenant: 8 }).orderBy(Site.c.id).all();
+        const trip = await session.get(Trip, id);
+        if (id === 2) session.expire(trip);
+        change(trip, sites);
+      });
+      await (row ? work : t.throwsAsync(work, { code: 'SHARED_KEY_CONFLICT' }));
+    }
+    t.deepEqual(await c.rows(Trip, 'tenant', 'fromId', 'toId'), Array(2).fill(row ?? [7, 1, 2]));
+  });
+}
+
+test('parents whose generated tenants differ are refused', async (t, { session, rows }) => {
+  const [first, second] = ['a', 'b'].map((name) => new Tenant({ name }));
+  const [project, person] = [new Project({ id: 1, tenant: first }), new Person({ id: 1, tenant: second })];
+  session.addAll([new Task({ id: 1, project, person }), new Project({ id: 1, tenant: second })]);
+  await t.throwsAsync(session.commit(), { code: 'SHARED_KEY_CONFLICT' });
+  t.deepEqual(await rows(Task, 'id'), []);
+});

@@ -1,5 +1,5 @@
 // Keeps relationships true as objects join a session, are deleted, or become new again in a rollback.
-import { holdingEvents, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { holdersOf, type Holder } from './holder.js';
 import { linksOf } from './link/registry.js';
@@ -16,11 +16,10 @@ export function onUnsaved(state: ObjectState): void {
   }
 }
 
+/** The session holds events back while objects join it. */
 export function onAttached(state: ObjectState): void {
-  for (const link of linksOf(state.mapper).asChild) {
-    if (link.parentOf(state)) holdingEvents(() => link.announce(state, { byUser: link.isChanged(state) }));
-  }
-  if (state.hasSlots && (!state.isNew || rolledBack.delete(state))) holdingEvents(() => rejoinCollections(state));
+  for (const link of linksOf(state.mapper).asChild) link.announce(state, { byUser: link.isChanged(state) });
+  if (state.hasSlots && (!state.isNew || rolledBack.delete(state))) rejoinCollections(state);
 }
 
 function rejoinCollections(state: ObjectState): void {

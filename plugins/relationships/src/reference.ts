@@ -69,12 +69,12 @@ export class Reference extends Relationship {
     const link = this.link!;
     const target = value === null ? null : this.targetState(value);
     checkMove(link, state, target);
-    if (target) state.owner?.linking(state, this, target);
     this.#assign(link, state, target);
   }
 
   #assign(link: Link, state: ObjectState, target: ObjectState | null): void {
     holdingEvents(() => {
+      if (target) state.owner?.linking(state, this, target);
       link.assign(state, target);
       if (this.join.exact) this.forget(state);
       else this.#resolve(state, { target, filtered: false, epoch: state.owner?.epoch });

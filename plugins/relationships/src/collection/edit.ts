@@ -1,6 +1,7 @@
 // Every change that the user makes to a collection. Each is first checked, which may throw and changes nothing, and
 // then applied, which cannot fail. Listeners hear of it afterwards.
 import { emit, holdingEvents, runValidators, type ObjectState } from '@aludel/plugin-mapper/extend';
+import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { checkMove } from '../link/sides.js';
 import type { Collection } from './collection.js';
 import { joinByRow, leaveByRow } from './link-table.js';
@@ -16,8 +17,6 @@ export const NO_MEMBERS: readonly ObjectState[] = [];
 /** Removes some members and adds others. `finish` is part of the same change. */
 export function exchange(collection: Collection, change: Exchange, finish?: () => void): void {
   checkExchange(collection, change);
-  const { parent, holder } = collection;
-  if (parent.owner) for (const target of change.joining) parent.owner.linking(parent, holder, target);
   applyExchange(collection, change, finish);
 }
 
@@ -57,12 +56,8 @@ export function checkExchange(collection: Collection, { leaving, joining }: Exch
 export function applyExchange(collection: Collection, { leaving, joining }: Exchange, finish?: () => void): void {
   const { parent, holder } = collection;
   const { link } = holder;
-  // The change is the child's, so a detached one must come into the session to have it written.
-  for (const target of link ? leaving : NO_MEMBERS) {
-    if (target.status === 'detached' && link?.parentOf(target) === parent)
-      parent.owner?.linking(parent, holder, target);
-  }
   holdingEvents(() => {
+    if (parent.owner) takeIntoSession(collection, { leaving, joining });
     const tellsOnce = !holder.toMany && holder.listeners !== undefined;
     const previous = tellsOnce ? holder.firstOf(parent) : undefined;
     for (const target of leaving) leave(collection, target);
@@ -74,6 +69,13 @@ export function applyExchange(collection: Collection, { leaving, joining }: Exch
     const current = tellsOnce ? holder.firstOf(parent) : undefined;
     if (current !== previous) emit(holder, 'set', parent, current?.object ?? null, previous && previous.object);
   });
+}
+
+/** It comes first, since the session may refuse them. */
+function takeIntoSession({ parent, holder }: Collection, { leaving, joining }: Exchange): void {
+  // The change is the child's, so a detached one must come into the session to have it written.
+  const detached = leaving.filter((child) => child.status === 'detached' && holder.link?.parentOf(child) === parent);
+  (parent.owner as UnitOfWork).linkingAll(parent, holder, detached.length > 0 ? [...joining, ...detached] : joining);
 }
 
 function leave(collection: Collection, target: ObjectState): void {

@@ -51,7 +51,9 @@ function follow(link: Link, child: ObjectState, given: NewValue): void {
   link.remember(child, parent && link.decides ? parent : undefined);
   if (!byUser) child.changes?.delete(link);
   else {
-    if (previous?.isNew) link.letGo.add(child, previous);
+    // A key of several columns is assigned one at a time, and may pass by a parent that was never meant.
+    const wasGiven = link.pairs.length === 1 && (child.isNew || child.changes?.has(link));
+    if (previous && (previous.isNew || wasGiven)) link.letGo.add(child, previous);
     link.record(child, previous, parent);
   }
   showMove(link, child, { from: previous, to: parent, byUser });

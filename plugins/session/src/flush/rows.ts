@@ -64,17 +64,51 @@ export class Row {
   }
 }
 
+/** A row in the making. Each cell that is added extends the shape by its column. One draft serves all rows of a group. */
+class RowDraft {
+  shape: Shape;
+  alone = false;
+  readonly #emptyShape: Shape;
+  #cells: unknown[] = [];
+  #count = 0;
+
+  constructor(emptyShape: Shape) {
+    this.#emptyShape = emptyShape;
+    this.shape = emptyShape;
+  }
+
+  start(): void {
+    this.shape = this.#emptyShape;
+    this.alone = false;
+    // Rows tend to be as long as the one before.
+    this.#cells = blankArray(this.#count);
+    this.#count = 0;
+  }
+
+  add(part: 'columns' | 'where', column: Column, value: unknown): void {
+    this.shape = this.shape.with(part, column);
+    this.#cells[this.#count++] = value;
+  }
+
+  cells(): unknown[] {
+    if (this.#cells.length > this.#count) this.#cells.length = this.#count;
+    return this.#cells;
+  }
+}
+
 /** The rows of one kind in one table: a node of the flush graph. */
 export class RowGroup {
   readonly kind: WriteKind;
   readonly table: Table;
   readonly rows: Row[] = [];
   readonly emptyShape: Shape;
+  readonly draft: RowDraft;
 
   constructor(kind: WriteKind, table: Table) {
     this.kind = kind;
     this.table = table;
     this.emptyShape = emptyShapeOf(table);
+    this.draft = new RowDraft(this.emptyShape);
   }
 }
 
@@ -138,34 +172,11 @@ function hasOwnValues(write: Write, mapped: MappedTable): boolean {
   return found;
 }
 
-/** A row in the making. Each cell that is added extends the shape by its column. */
-class RowDraft {
-  shape: Shape;
-  alone = false;
-  readonly #cells: unknown[];
-  #count = 0;
-
-  constructor({ emptyShape, rows }: RowGroup) {
-    this.shape = emptyShape;
-    // Rows tend to be as long as the one before.
-    this.#cells = blankArray(rows.at(-1)?.cells.length ?? 0);
-  }
-
-  add(part: 'columns' | 'where', column: Column, value: unknown): void {
-    this.shape = this.shape.with(part, column);
-    this.#cells[this.#count++] = value;
-  }
-
-  cells(): unknown[] {
-    if (this.#cells.length > this.#count) this.#cells.length = this.#count;
-    return this.#cells;
-  }
-}
-
 const NOT_CASCADED: readonly ColumnAttribute[] = [];
 
 function buildRow(group: RowGroup, write: Write, mapped: MappedTable): Row {
-  const draft = new RowDraft(group);
+  const { draft } = group;
+  draft.start();
   if (group.kind === 'insert') {
     for (const { column, attribute } of write.layout.inserted.get(mapped) ?? []) {
       if (attribute) addValue(draft, write, column, attribute);
@@ -234,7 +245,4 @@ function noKeyError({ state }: Write, { table }: MappedTable): AludelError {
   );
 }
 
-keepSpecimens(
-  new Row(new RowGroup('insert', {} as Table), UNUSED, UNUSED, [], 0),
-  new RowDraft(new RowGroup('insert', {} as Table)),
-);
+keepSpecimens(new Row(new RowGroup('insert', {} as Table), UNUSED, UNUSED, [], 0));
