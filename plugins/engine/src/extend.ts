@@ -1,3 +1,4 @@
+export type { CatalogQuery, Indirection } from './batch/indirect.js';
 export type { BatchWriter, RowSet, RowSetRequest } from './batch/writer.js';
 export { bindingOf, type Binding } from './binding.js';
 export { HostList } from './connection/hosts.js';

@@ -1,6 +1,6 @@
 // How objects enter and leave a session.
 import { AludelError } from '@aludel/kernel';
-import type { Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
+import { holdingEvents, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { captureFields } from '@aludel/plugin-mapper/internal';
 import { mayRevert } from './revert.js';
 import { StateSet } from './state-set.js';
@@ -68,7 +68,7 @@ export function attachAll(unit: UnitOfWork, states: readonly ObjectState[]): voi
     }
   }
   unit.noteChange();
-  joining.forEach((state) => unit.runtime.hooks.attached.call(state));
+  holdingEvents(() => joining.forEach((state) => unit.runtime.hooks.attached.call(state)));
 }
 
 /** What another session loaded would never go stale by this one's commits. */

@@ -264,9 +264,15 @@ export class UnitOfWork implements StateOwner {
 
   /** Notes that the user is about to make `attribute` of the object lead to `target`. */
   linking(state: ObjectState, attribute: Attribute, target: ObjectState): void {
-    if (target.owner === this && target.status !== 'deleted') return;
+    if (target.owner !== this || target.status === 'deleted') this.linkingAll(state, attribute, [target]);
+  }
+
+  /** As `linking`, for several targets. If one is refused, none joins the session. */
+  linkingAll(state: ObjectState, attribute: Attribute, targets: readonly ObjectState[]): void {
+    const outside = targets.filter(({ owner, status }) => owner !== this || status === 'deleted');
+    if (outside.length === 0) return;
     const reaches = this.runtime.cascades.reaches(state.mapper, 'save');
-    if (reaches.some((reach) => reach.attribute === attribute)) addObjects(this, [target]);
+    if (reaches.some((reach) => reach.attribute === attribute)) addObjects(this, outside);
   }
 
   /** Call it before each change to `undoable`, so that a rollback can take the change back. */

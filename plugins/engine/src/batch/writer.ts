@@ -1,6 +1,7 @@
 import type { ExecuteResult } from '@aludel/kernel';
 import type { Column, Compiler, Expression, Packing, Raw, Table } from '@aludel/plugin-sql/extend';
 import type { InsertRows, OpenTransaction, RunOptions, UpdatedRows, UpdateRows } from '../contract.js';
+import type { CatalogQuery, Indirection } from './indirect.js';
 
 /** The rows that a batched INSERT selects from, or that a batched UPDATE joins to. */
 export interface RowSetRequest {
@@ -39,6 +40,8 @@ export interface BatchWriter {
   readonly checksKeyOrder?: boolean;
   /** False where a CASE cannot stand in for a row set, so that such rows are updated one by one. */
   readonly updatesByCase?: boolean;
+  /** Asked at a table's first write. Nothing, unless rules or INSTEAD OF triggers redirect its writes. */
+  indirection?(table: Table, query: CatalogQuery): Promise<Indirection | undefined>;
   /** Nothing, where these columns cannot be sent that way. */
   rowSet?(request: RowSetRequest): RowSet | undefined;
   /**
