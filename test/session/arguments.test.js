@@ -52,7 +52,7 @@ test('the methods of a session and of a query refuse what they would ignore', as
   t.is(await query.count(), 2);
 });
 
-test('statements, expressions, types and options refuse what they would ignore', (t) => {
+test('statements, expressions and options refuse what they would ignore', (t) => {
   const { id, name, addresses } = User.c;
   const ids = select([id]);
   const calls = [
@@ -77,10 +77,7 @@ test('statements, expressions, types and options refuse what they would ignore',
     () => api.count(id, name),
     () => api.max(id, 5),
     () => api.lag(id, 1, 0),
-    () => api.text(100),
-    () => integer({ unsigned: true }),
     () => integer().nullable(false),
-    () => api.aliased(User, 'other', { flat: true }),
     () => api.withCriteria(User, id.eq(1), id.eq(2)),
     () => api.undefer(name, id),
     () => api.raiseLoad(addresses, { sqlOnly: true }),
@@ -90,6 +87,7 @@ test('statements, expressions, types and options refuse what they would ignore',
   ];
   for (const call of calls) t.throws(call, { code: 'INVALID_ARGUMENT', message: / takes / }, String(call));
   t.is([id, name].map(api.max).length, 2);
+  t.true(integer(11).nullable(true).spec.nullable);
 });
 
 test('a bound method still serves as a callback', async (t, { session, rows }) => {

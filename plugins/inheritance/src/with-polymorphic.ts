@@ -12,7 +12,6 @@ import {
   type LoadOption,
   type OptionsFor,
 } from '@aludel/plugin-query/extend';
-import { checkArity } from '@aludel/plugin-sql/internal';
 import { concreteUnder, familyOf, sharersOf } from './hierarchy.js';
 
 const MAX_KEPT = 64;
@@ -53,7 +52,6 @@ export function withPolymorphic<Base extends EntityLike>(
   base: Base,
   subclasses: readonly EntityLike<NoInfer<InstanceOf<Base>> & object>[] | '*',
 ): Entity<InstanceOf<Base>, HandlesIn<Base>> {
-  checkArity(arguments, 2, 'withPolymorphic()', 'List the subclasses in one array.');
   const mapper = mapperOf(base as Mapper);
   if (subclasses !== '*' && !Array.isArray(subclasses)) {
     throw new AludelError(

@@ -2,7 +2,6 @@ import { AludelError } from '@aludel/kernel';
 import { mapperOf } from '@aludel/plugin-mapper';
 import { Mapper, mappingRevision } from '@aludel/plugin-mapper/extend';
 import { Column, isNodeLike, Query, Source, toNode, type NodeLike } from '@aludel/plugin-sql/extend';
-import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Entity, EntitySettings } from '../contract/entity.js';
 import type { EntityLike, HandlesIn, HandlesOfAlias, InstanceOf } from '../query/result-types.js';
 import { Definition, familyOf } from './definition.js';
@@ -72,7 +71,6 @@ export function aliased<Of extends EntityLike, Name extends string = ''>(
   of: Of,
   nameOrSource?: Name | NodeLike,
 ): Entity<InstanceOf<Of>, HandlesOfAlias<Of, Name>> {
-  checkArity(arguments, 2, 'aliased()', 'To name a subquery, call its as().');
   const entity = toEntity(of);
   if (nameOrSource === undefined || typeof nameOrSource === 'string') return entity.alias(nameOrSource) as never;
   const node = isNodeLike(nameOrSource) ? nameOrSource[toNode]() : undefined;
