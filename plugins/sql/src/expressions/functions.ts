@@ -65,7 +65,6 @@ export function cast<E, T>(value: E, type: TypeCarrier<T>): Derived<T, E> {
 
 /** The current instant, by the database's clock. @example timestamp().serverDefault(now()) */
 export function now(): Expression<Date, never> {
-  checkArity(arguments, 0, 'now()');
   return nowNode({ type: sqlTypes.timestamp }) as never;
 }
 
@@ -94,14 +93,12 @@ export function concat<E extends [Operand<string>, ...Operand<string>[]]>(...par
 
 /** The text in lower case. @example lower(users.c.email) */
 export function lower<E extends TextLike>(text: E): Derived<string, E> {
-  checkArity(arguments, 1, 'lower()');
   const args = [toExpression(text)];
   return new Call('lower', args, textTypeOf(args));
 }
 
 /** The text in upper case. @example upper(users.c.name) */
 export function upper<E extends TextLike>(text: E): Derived<string, E> {
-  checkArity(arguments, 1, 'upper()');
   const args = [toExpression(text)];
   return new Call('upper', args, textTypeOf(args));
 }

@@ -1,4 +1,3 @@
-import { checkArity } from '../arity.js';
 import { checkChoice, checkPlainOptions, checkWhole, invalidArgument } from '../arguments.js';
 import { ColumnBuilder } from '../tables/column-builder.js';
 import { jsonType, sqlTypes } from './built-in.js';
@@ -15,13 +14,11 @@ function column<T, Flags extends string = never>(type: SqlType): ColumnBuilder<T
  * table('users', { id: integer().primaryKey() });
  */
 export function integer(): ColumnBuilder<number, 'integer'> {
-  checkArity(arguments, 0, 'integer()');
   return column(sqlTypes.integer);
 }
 
 /** A 16-bit integer, as a number. @example smallint().default(0) */
 export function smallint(): ColumnBuilder<number, 'integer'> {
-  checkArity(arguments, 0, 'smallint()');
   return column(sqlTypes.smallint);
 }
 
@@ -40,7 +37,6 @@ export function bigint(options: { readonly unsigned?: boolean } = {}): ColumnBui
 
 /** A double-precision number. @example float().nullable() */
 export function float(): ColumnBuilder<number, never> {
-  checkArity(arguments, 0, 'float()');
   return column(sqlTypes.float);
 }
 
@@ -56,25 +52,21 @@ export function decimal(precision?: number, scale?: number): ColumnBuilder<strin
 
 /** True or false. @example boolean().default(false) */
 export function boolean(): ColumnBuilder<boolean, never> {
-  checkArity(arguments, 0, 'boolean()');
   return column(sqlTypes.boolean);
 }
 
 /** A string of up to `length` characters. @example varchar(100).unique() */
 export function varchar(length: number): ColumnBuilder<string, never> {
-  checkArity(arguments, 1, 'varchar()', 'For a collation, call collate() on it.');
   return column(sqlTypes.varchar(checkWhole(length, 1, 'The length of varchar()')));
 }
 
 /** A string of any length. @example text().nullable() */
 export function text(): ColumnBuilder<string, never> {
-  checkArity(arguments, 0, 'text()', 'For a length, use varchar().');
   return column(sqlTypes.text);
 }
 
 /** A UUID, as a string that reads back in lower case. @example uuid().primaryKey().default(() => randomUUID()) */
 export function uuid(): ColumnBuilder<string, never> {
-  checkArity(arguments, 0, 'uuid()');
   return column(sqlTypes.uuid);
 }
 
@@ -89,19 +81,16 @@ export function enumOf<const Value extends string>(values: readonly Value[]): Co
 
 /** Bytes, as a Uint8Array. @example blob().nullable() */
 export function blob(): ColumnBuilder<Uint8Array, never> {
-  checkArity(arguments, 0, 'blob()');
   return column(sqlTypes.blob);
 }
 
 /** A calendar day, as `YYYY-MM-DD`. @example date().nullable() */
 export function date(): ColumnBuilder<string, never> {
-  checkArity(arguments, 0, 'date()');
   return column(sqlTypes.date);
 }
 
 /** A time of day, as `HH:MM:SS` with up to six more digits. @example time().default('09:00:00') */
 export function time(): ColumnBuilder<string, never> {
-  checkArity(arguments, 0, 'time()');
   return column(sqlTypes.time);
 }
 
