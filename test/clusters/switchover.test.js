@@ -10,6 +10,7 @@ testWith(PROGRAMS.mysql)('writes follow the writable server, and wait while ther
   for (const admin of [standby, primary]) {
     await admin.schema.createAll();
     // read_only does not hold for root.
+    await admin.execute(sql`create user ed@'127.0.0.1'`);
     await admin.execute(sql`grant select, insert on test.* to ed@'127.0.0.1'`);
   }
   await standby.execute(sql`set global read_only = on`);

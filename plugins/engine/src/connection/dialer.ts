@@ -29,7 +29,8 @@ export class Dialer {
 
   /** Why there is no new connection, if attempts have failed and go on. */
   failure(): AludelError | undefined {
-    return this.#outage && this.#attempts.size > 0 ? connectError(this.#outage.cause, this.#driver) : undefined;
+    const outage = this.#recentOutage();
+    return outage && this.#attempts.size > 0 ? connectError(outage.cause, this.#driver) : undefined;
   }
 
   async connect(isWanted: () => boolean): Promise<DriverConnection> {
@@ -69,11 +70,15 @@ export class Dialer {
     );
   }
 
+  #recentOutage(): Outage | undefined {
+    const outage = this.#outage;
+    return outage && performance.now() - outage.lastFailure < this.#patience ? outage : undefined;
+  }
+
   /** Gives how long the outage has lasted. */
   #noteOutage(cause: unknown): number {
     const now = performance.now();
-    const earlier = this.#outage;
-    const since = earlier && now - earlier.lastFailure < this.#patience ? earlier.since : now;
+    const since = this.#recentOutage()?.since ?? now;
     this.#outage = { since, lastFailure: now, cause };
     return now - since;
   }

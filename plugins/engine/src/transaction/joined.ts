@@ -15,6 +15,7 @@ import type {
 import type { QueryResult } from '../statement-runner.js';
 import { checkBeginOptions, limitsNow } from './begin-options.js';
 import type { Guest, LeasedTransaction } from './open-transaction.js';
+import { closedError } from './refusals.js';
 
 /**
  * The transaction of a session that works inside someone else's: a savepoint. Rolling back to it would also undo what
@@ -136,6 +137,6 @@ export class JoinedTransaction implements OpenTransaction, Guest {
 
   #open(): Savepoint {
     if (this.#savepoint) return this.#savepoint;
-    throw new AludelError('TRANSACTION_CLOSED', 'The transaction has ended. Await all of its work before it ends.');
+    throw closedError('transaction');
   }
 }

@@ -23,6 +23,7 @@ import type { TransactionStep } from '../driver.js';
 import { CommitUnknownError, DeadlockError, SerializationError } from '../errors.js';
 import { BaseRunner, type Runtime } from '../runner.js';
 import { limitsNow } from './begin-options.js';
+import { closedError, failedError, guestError, refuseEnding } from './refusals.js';
 
 const ENDS_TRANSACTION = /^\s*(commit|rollback|end|abort)(\s+(work|transaction))?[\s;]*$/i;
 /** Undoing is never cancelled by a signal: it is what the signal asks for. */
@@ -321,34 +322,8 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   refusal(): AludelError {
     if (this.status === 'closed') return closedError('transaction');
     if (this.#failure === this.#interruption?.error) return this.#failure as AludelError;
-    const cause = this.#failure;
-    const code = cause instanceof AludelError ? ` (${cause.code})` : '';
-    const fix =
-      this.status === 'aborted'
-        ? 'It is rolled back; run it again from the start.'
-        : 'Roll it back. To carry on after an error, put the statement in a savepoint.';
-    const message = `The transaction cannot go on or commit after an earlier failure${code}. ${fix}`;
-    return new AludelError('TRANSACTION_FAILED', message, { cause });
+    return failedError(this.status, this.#failure);
   }
-}
-
-function guestError(): AludelError {
-  return new AludelError(
-    'TRANSACTION_OPEN',
-    'A session has work open inside this transaction. Commit or close it first.',
-  );
-}
-
-function closedError(what: string): AludelError {
-  return new AludelError('TRANSACTION_CLOSED', `The ${what} has ended. Await all of its work before it ends.`);
-}
-
-/** What followed would run outside the transaction, and its commit would resolve though earlier writes are gone. */
-function refuseEnding(): never {
-  throw new AludelError(
-    'TRANSACTION_CLOSED',
-    'COMMIT and ROLLBACK cannot be sent as SQL in a transaction. Return from its function to commit, or throw to roll back.',
-  );
 }
 
 keepSpecimens(new LeasedTransaction(UNUSED, new Lease({} as never, {} as never, UNUSED), {}, UNUSED));
