@@ -100,9 +100,11 @@ onPostgres('each kind is created, changed and dropped, with no drift and each ch
   );
   const state = (n) => ({
     tables: [notes],
+    sequences: [a.sequence('codes')],
     objects: [
       a.policy('own', { table: notes, for: 'select', to: ['public'], using: notes.c.id.gt(n) }),
-      a.rowSecurity(notes, { force: n === 2 }),
+      ...(n === 2 ? [a.rowSecurity(notes, { force: true })] : []),
+      a.schemaObject('sequenceSettings', 'codes', { type: 'integer', cache: n + 1 }),
       a.schemaObject('rule', 'kept', { table: notes, on: 'delete', where: `old.id = ${n}`, do: 'instead nothing' }),
       a.materializedView('totals', {
         as: `select owner, total(id) * ${n} as sum from notes group by owner`,
@@ -141,6 +143,7 @@ onPostgres('each kind is created, changed and dropped, with no drift and each ch
   });
   const { db } = await to(state(1));
   await run(db, "insert into notes (id, owner) values (5, 'ann')");
+  t.deepEqual(await values(db, "select relrowsecurity from pg_class where relname = 'notes'"), ['true']);
   await db.schema.refresh('totals', { concurrently: true });
   t.deepEqual(await values(db, 'select sum from totals'), ['6']);
   t.deepEqual((await to(state(2))).changes.toSorted(), [
@@ -153,6 +156,7 @@ onPostgres('each kind is created, changed and dropped, with no drift and each ch
     'alter policy own on notes',
     'alter row security notes',
     'alter rule kept on notes',
+    'alter sequence settings codes',
   ]);
   await back();
   await db.schema.createAll();
@@ -160,4 +164,32 @@ onPostgres('each kind is created, changed and dropped, with no drift and each ch
   const left =
     "select typname from pg_type where typnamespace = 'public'::regnamespace and typname not like '%aludel%'";
   t.deepEqual(await values(db, left), []);
+});
+
+onPostgres('partitions are added and moved, with indexes and keys of their own', async (t, { open }) => {
+  const { to, back } = evolving(t, open);
+  const events = table('events', { id }, { dialects: { postgres: { partitionBy: 'RANGE (id)' } } });
+  const notes = table('notes', { eventId: integer().references('events.id') });
+  const low = (end, more) => a.partition('low', { table: events, values: `from (minvalue) to (${end})`, ...more });
+  const own = { indexes: [{ name: 'low_odd', on: '((id % 2))' }], constraints: { whole: 'check (id > -5)' } };
+  const rest = [
+    a.partition('rest_all', { table: 'rest', values: 'with (modulus 1, remainder 0)' }),
+    a.partition('rest', { table: events, values: 'default', partitionBy: 'hash (id)' }),
+  ];
+  const state = (...objects) => ({ tables: [events, notes], objects });
+  await run((await to(state(low('5 + 5')))).db, 'insert into events values (3)');
+  const { db, changes } = await to(state(low(20, own), ...rest));
+  t.deepEqual(changes, [
+    'alter partition low on events',
+    'create partition rest on events',
+    'create partition rest_all on rest',
+  ]);
+  await run(db, 'insert into events values (15), (25)');
+  t.deepEqual(await values(db, 'select tableoid::regclass from events order by id'), ['low', 'low', 'rest_all']);
+  await run(db, 'delete from events where id > 9');
+  await back();
+  await db.schema.createAll();
+  await runEach(db, 'insert into events values (1);\ninsert into notes values (1)');
+  await db.schema.dropAll();
+  t.false('events' in (await db.schema.reflect()));
 });

@@ -72,10 +72,10 @@ testEachDialect(
 
 testEachDialect(
   'migrations create, change and keep objects while their tables change, and go back',
-  async (t, { open }) => {
+  async (t, { open, name }) => {
     const { to, back, project, connect } = evolving(t, open);
-    const views = (least, name = 'name', from = 'people') => [
-      view('adults', { as: `SELECT id, ${name} AS name, age FROM ${from} WHERE age >= ${least}` }),
+    const views = (least, column = 'name', from = 'people') => [
+      view('adults', { as: `SELECT id, ${column} AS name, age FROM ${from} WHERE age >= ${least}` }),
       view('everyone', { as: `select * from ${from}` }),
     ];
     const first = await to({ tables: [people(), log], objects: [...views(18), ...logging('new')] });
@@ -96,7 +96,9 @@ testEachDialect(
       { renames: { people: 'folk', 'people.name': 'title' } },
     );
     t.deepEqual(await values(db, 'select name from by_hand'), ['Bo']);
-    t.regex(await db.migrations.sql(), /CREATE VIEW .adults./);
+    const script = await db.migrations.sql();
+    t.regex(script, /CREATE VIEW .adults./);
+    t.is(/DELIMITER ;;;\nCREATE TRIGGER.*\n;;;\nDELIMITER ;/.test(script), name === 'mysql');
     t.deepEqual((await (await connect({ tables: [renamed, log] })).migrations.check()).drift, [], 'undeclared');
     t.regex(
       readFileSync(join(project.folder, readdirSync(project.folder)[0]), 'utf8'),

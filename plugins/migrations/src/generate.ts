@@ -37,6 +37,9 @@ export interface GeneratedMigration {
   readonly warnings: readonly string[];
 }
 
+const BASELINE_WARNING =
+  'A baseline has no owners and no privileges, and only the kinds of object that the dialect and the plugins know.';
+
 export async function generate(
   project: Project,
   title: string,
@@ -80,7 +83,11 @@ export async function generate(
   await mkdir(project.folder, { recursive: true });
   await writeFile(path, source, { flag: 'wx' });
   if (baseline) await mark(project, name, 'applied');
-  const warnings = [...losses.map((loss) => `Can lose ${loss}.`), ...up.flatMap((change) => caution(change) ?? [])];
+  const warnings = [
+    ...losses.map((loss) => `Can lose ${loss}.`),
+    ...up.flatMap((change) => caution(change) ?? []),
+    ...(baseline ? [BASELINE_WARNING] : []),
+  ];
   return { name, path, changes: up.map(summarize), warnings };
 }
 

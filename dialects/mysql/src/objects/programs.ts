@@ -1,43 +1,59 @@
 // Triggers, functions and procedures. The catalog keeps their bodies as they were written.
 import { AludelError } from '@aludel/kernel';
 import type { Described, FunctionOptions, TriggerOptions } from '@aludel/plugin-schema';
-import { sameOptions, splitList, type ObjectContext, type ObjectKind } from '@aludel/plugin-schema/extend';
+import {
+  sameOptions,
+  splitList,
+  type ObjectContext,
+  type ObjectDescription,
+  type ObjectKind,
+} from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { rowsOf, schemaOrOwn, withEmoji, type Row } from './catalog.js';
+import { runUnder, sameSettings, settingsOf, usualSettings, type Settings } from './settings.js';
 
 type Routine = Described<Partial<FunctionOptions>>;
 type Trigger = Described<TriggerOptions>;
 
-/** A program keeps the mode that it was created under. */
-async function underMode(mode: string | undefined, statement: string, context: ObjectContext): Promise<string[]> {
-  if (mode === undefined) return [statement];
-  await context.execute(sql`SET @aludel_mode = @@sql_mode, sql_mode = ${sql.raw(context.string(mode))}`);
-  try {
-    await context.execute(sql`${sql.raw(statement)}`);
-  } finally {
-    await context.execute(sql`SET sql_mode = @aludel_mode`);
-  }
-  return [];
-}
-
-const modeOf = ({ sql_mode: mode, usual_mode: usual }: Row): string | undefined => (mode === usual ? undefined : mode);
-
-/** A mode that is the connection's is not reflected, so a declared one is held against that. */
-async function sameMode(
-  found: string | undefined,
-  declared: string | undefined,
-  context: ObjectContext,
-): Promise<boolean> {
-  if (declared === undefined || declared === found) return true;
-  const actual = found ?? (await rowsOf(context, sql`select @@sql_mode as mode`))[0]?.mode ?? '';
-  const [have, want] = [actual, declared].map((mode) => mode.toUpperCase().split(',').filter(Boolean));
-  // A mode such as TRADITIONAL is stored with those that it stands for.
-  const isCombined = want?.some((mode) => ['ANSI', 'TRADITIONAL', 'ORACLE'].includes(mode));
-  return Boolean(want?.every((mode) => have?.includes(mode)) && (isCombined || want.length === have?.length));
+/** The statements of a kind of program. `define` gives what follows its name. */
+function programKind<Options extends Settings>(
+  word: string,
+  define: (object: ObjectDescription<Options>, context: ObjectContext) => string,
+): Pick<ObjectKind<Options>, 'stage' | 'kept' | 'create' | 'alter' | 'drop' | 'terminate'> {
+  const target = ({ schema, name }: ObjectDescription, { quote }: ObjectContext): string =>
+    `${word} ${quote(schema, name)}`;
+  const make = (verb: string, object: ObjectDescription<Options>, context: ObjectContext): Promise<[]> =>
+    runUnder(object.options, `${verb} ${target(object, context)} ${define(object, context)}`, context);
+  return {
+    stage: 'afterTables',
+    kept: ['sqlMode', 'collation'],
+    create: (object, context) => make('CREATE', object, context),
+    async alter(from, to, context) {
+      const [server] = context.offline ? [] : await rowsOf(context, sql`select version() as version`);
+      // MariaDB's way keeps the privileges.
+      if (/mariadb/i.test(server?.version ?? '')) return make('CREATE OR REPLACE', to, context);
+      await context.execute(sql`DROP ${sql.raw(target(from, context))}`);
+      try {
+        return await make('CREATE', to, context);
+      } catch (error) {
+        await make('CREATE', from, context);
+        throw error;
+      }
+    },
+    drop: (object, context) => [`DROP ${target(object, context)}`],
+    // The client would end the statement at the first semicolon of its body.
+    terminate: (text) =>
+      text.startsWith('CREATE') ? `DELIMITER ;;;\n${text.replace(/;\s*$/, '')}\n;;;\nDELIMITER ;` : `${text};`,
+  };
 }
 
 export const trigger: ObjectKind<Trigger> = {
+  ...programKind<Trigger>(
+    'TRIGGER',
+    ({ schema, options: { table, timing, events, body } }, { quote }) =>
+      `${`${timing} ${events[0]}`.toUpperCase()} ON ${quote(schema, table)} FOR EACH ROW ${body}`,
+  ),
   name: 'trigger',
   declarer: { name: 'trigger' },
   options: {
@@ -47,8 +63,8 @@ export const trigger: ObjectKind<Trigger> = {
     forEach: 'string?',
     body: 'string',
     sqlMode: 'string?',
+    collation: 'string?',
   },
-  stage: 'afterTables',
   normalize({ forEach = 'row', ...options }) {
     if (forEach === 'row' && options.events.length === 1 && options.timing !== 'instead of') return options;
     throw new AludelError(
@@ -59,7 +75,7 @@ export const trigger: ObjectKind<Trigger> = {
   async read(connection, schema) {
     const rows = await rowsOf(
       connection,
-      sql`select t.*, @@sql_mode as usual_mode from information_schema.triggers t where trigger_schema = ${schemaOrOwn(schema)}
+      sql`select t.*, ${usualSettings()} from information_schema.triggers t where trigger_schema = ${schemaOrOwn(schema)}
         order by event_object_table, action_timing, event_manipulation, action_order`,
     );
     const triggers = [];
@@ -69,21 +85,15 @@ export const trigger: ObjectKind<Trigger> = {
         timing: row.action_timing?.toLowerCase(),
         events: [row.event_manipulation?.toLowerCase()],
         body: await withEmoji(connection, { word: 'trigger', schema, name }, text),
-        sqlMode: modeOf(row),
+        ...settingsOf(row),
       };
       triggers.push({ name, options: options as Trigger });
     }
     return triggers;
   },
   same: async ({ options: found }, { options: declared }, context) =>
-    sameOptions(found, declared, { ignored: ['sqlMode'] }) &&
-    (await sameMode(found.sqlMode, declared.sqlMode, context)),
-  create({ schema, name, options: { table, timing, events, body, sqlMode } }, context) {
-    const event = `${timing} ${events[0]}`.toUpperCase();
-    const head = `CREATE TRIGGER ${context.quote(schema, name)} ${event} ON ${context.quote(schema, table)}`;
-    return underMode(sqlMode, `${head} FOR EACH ROW ${body}`, context);
-  },
-  drop: ({ schema, name }, { quote }) => [`DROP TRIGGER ${quote(schema, name)}`],
+    sameOptions(found, declared, { ignored: ['sqlMode', 'collation'] }) &&
+    (await sameSettings(found, declared, context)),
 };
 
 function typeOf(
@@ -138,11 +148,19 @@ const characteristics = ({ attributes = '' }: Routine): string =>
 
 function routineKind(word: 'FUNCTION' | 'PROCEDURE'): Omit<ObjectKind<Routine>, 'name' | 'options'> {
   return {
-    stage: 'afterTables',
+    ...programKind<Routine>(word, ({ options: { parameters = '', returns, attributes, comment, body } }, { string }) =>
+      clauses(
+        `(${parameters})`,
+        returns && `RETURNS ${returns}`,
+        attributes,
+        comment && `COMMENT ${string(comment)}`,
+        `\n${body}`,
+      ),
+    ),
     async read(connection, schema) {
       const rows = await rowsOf(
         connection,
-        sql`select r.*, @@sql_mode as usual_mode from information_schema.routines r
+        sql`select r.*, ${usualSettings()} from information_schema.routines r
           where routine_schema = ${schemaOrOwn(schema)} and routine_type = ${word} order by routine_name`,
       );
       if (rows.length === 0) return [];
@@ -173,27 +191,17 @@ function routineKind(word: 'FUNCTION' | 'PROCEDURE'): Omit<ObjectKind<Routine>, 
           attributes: attributes || undefined,
           body: await withEmoji(connection, { word, schema, name }, text),
           comment: row.routine_comment || undefined,
-          sqlMode: modeOf(row),
+          ...settingsOf(row),
         };
         routines.push({ name, options });
       }
       return routines;
     },
     same: async ({ options: found }, { options: declared }, context) =>
-      sameOptions(found, declared, { ignored: ['parameters', 'returns', 'attributes', 'sqlMode'] }) &&
+      sameOptions(found, declared, { ignored: ['parameters', 'returns', 'attributes', 'sqlMode', 'collation'] }) &&
       sameTypes(found, declared) &&
       characteristics(found) === characteristics(declared) &&
-      (await sameMode(found.sqlMode, declared.sqlMode, context)),
-    create({ schema, name, options: { parameters = '', returns, attributes, comment, body, sqlMode } }, context) {
-      const head = clauses(
-        `CREATE ${word} ${context.quote(schema, name)}(${parameters})`,
-        returns && `RETURNS ${returns}`,
-        attributes,
-        comment && `COMMENT ${context.string(comment)}`,
-      );
-      return underMode(sqlMode, `${head}\n${body}`, context);
-    },
-    drop: ({ schema, name }, { quote }) => [`DROP ${word} ${quote(schema, name)}`],
+      (await sameSettings(found, declared, context)),
   };
 }
 
@@ -203,6 +211,7 @@ const OPTIONS = {
   body: 'string',
   comment: 'string?',
   sqlMode: 'string?',
+  collation: 'string?',
 } as const;
 
 export const storedFunction: ObjectKind<Routine> = {

@@ -3,6 +3,7 @@ import type { ObjectContext, ObjectDescription, ObjectKind, SchemaConnection } f
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { rowsOf, schemaOrOwn, withEmoji } from './catalog.js';
+import { runUnder, sameSettings, settingsOf, usualSettings } from './settings.js';
 
 type Options = Described<ViewOptions>;
 
@@ -48,25 +49,25 @@ const settingOf = (pattern: RegExp, usual: string, { attributes = '' }: Options)
 function define(
   verb: string,
   { schema, name, options }: ObjectDescription<Options>,
-  { quote }: ObjectContext,
-): string[] {
+  context: ObjectContext,
+): Promise<[]> {
   const check = options.check && `\nWITH ${options.check.toUpperCase()} CHECK OPTION`;
-  return [
-    clauses(verb, options.attributes, `VIEW ${quote(schema, name)} AS ${options.as.replace(/;\s*$/, '')}`, check),
-  ];
+  const view = `VIEW ${context.quote(schema, name)} AS ${options.as.replace(/;\s*$/, '')}`;
+  return runUnder(options, clauses(verb, options.attributes, view, check), context);
 }
 
 export const view: ObjectKind<Options> = {
   name: 'view',
   declarer: { name: 'view' },
-  options: { as: 'string', check: 'string?', attributes: 'string?' },
+  options: { as: 'string', check: 'string?', attributes: 'string?', collation: 'string?' },
   stage: 'afterTables',
   relation: 'virtual',
   bound: true,
+  kept: ['collation'],
   async read(connection, schema) {
     const rows = await rowsOf(
       connection,
-      sql`select v.*, database() as own from information_schema.views v
+      sql`select v.*, database() as own, ${usualSettings()} from information_schema.views v
         where table_schema = ${schemaOrOwn(schema)} order by table_name`,
     );
     if (rows.length === 0) return [];
@@ -83,7 +84,10 @@ export const view: ObjectKind<Options> = {
       );
       const as = await withEmoji(connection, { word: 'view', schema, name }, unqualified(text, row.own, tables));
       const check = (['local', 'cascaded'] as const).find((word) => word === row.check_option?.toLowerCase());
-      views.push({ name, options: { as, check, attributes: attributes || undefined } });
+      views.push({
+        name,
+        options: { as, check, attributes: attributes || undefined, collation: settingsOf(row).collation },
+      });
     }
     return views;
   },
@@ -96,6 +100,7 @@ export const view: ObjectKind<Options> = {
       const [server] = await rowsOf(context, sql`select version() as version`);
       if (/mariadb/i.test(server?.version ?? '')) return false;
     }
+    if (!(await sameSettings(found, declared, context))) return false;
     if (found.as === declared.as) return true;
     const wanted = await understood(context, declared.as);
     return wanted !== undefined && wanted === (await understood(context, found.as));

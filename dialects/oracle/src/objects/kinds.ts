@@ -2,6 +2,7 @@
 // it stays one chunk of its own.
 import type { ObjectKind } from '@aludel/plugin-schema/extend';
 import type { Names } from '../names.js';
+import { terminate } from './catalog.js';
 import { partitioningKind } from './partitioning.js';
 import { policyKind } from './policies.js';
 import { programKinds } from './programs.js';
@@ -9,5 +10,6 @@ import { viewKinds } from './views.js';
 
 export function kindsFor(names: Names): ObjectKind[] {
   const { routines, trigger } = programKinds(names);
-  return [...routines, partitioningKind(names), ...viewKinds(names), trigger, policyKind(names)] as ObjectKind[];
+  const kinds = [...routines, partitioningKind(names), ...viewKinds(names), trigger, policyKind(names)];
+  return kinds.map((kind) => ({ ...kind, terminate }) as ObjectKind);
 }

@@ -5,11 +5,13 @@ import { enumType } from './enums.js';
 import { partition } from './partitions.js';
 import { policy, rowSecurity } from './policies.js';
 import { aggregate, procedure, storedFunction } from './routines.js';
+import { sequenceSettings } from './sequences.js';
 import { rule, trigger } from './triggers.js';
 import { collation, compositeType, domain, extension } from './types.js';
 import { materializedView, view } from './views.js';
 
 export const kinds = [
+  sequenceSettings,
   extension,
   collation,
   enumType,

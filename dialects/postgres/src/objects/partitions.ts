@@ -89,6 +89,7 @@ export const partition: ObjectKind<Options> = {
   },
   stage: 'afterTables',
   relation: 'stored',
+  partOfTable: true,
   normalize: (options) => ({ ...options, indexes: options.indexes?.toSorted((a, b) => (a.name < b.name ? -1 : 1)) }),
   read: async (connection, schema) => (await readObjects<Options>(connection, schema, PARTITIONS)).map(withIndexes),
   same(found, declared, context) {

@@ -28,6 +28,10 @@ export const policy = rehearsed<Described<PolicyOptions>>(
     },
     stage: 'afterTables',
     bound: true,
+    // Without it, a policy would silently do nothing.
+    implies: ({ schema, dialects, options: { table } }) => [
+      { kind: 'rowSecurity', name: table, schema, dialects, options: { table } },
+    ],
     read: (connection, schema) => readObjects(connection, schema, POLICIES),
     create(object, context) {
       const { for: command, to, using, check, restrictive, comment } = object.options;
@@ -48,29 +52,30 @@ export const policy = rehearsed<Described<PolicyOptions>>(
 
 type RowSecurity = Described<ObjectKinds['rowSecurity']>;
 
-function switched(
-  action: string,
-  { schema, options }: ObjectDescription<RowSecurity>,
-  { quote }: ObjectContext,
-): string[] {
-  const force = action === 'ENABLE' && options.force ? 'FORCE' : 'NO FORCE';
-  return [`ALTER TABLE ${quote(schema, options.table)} ${action} ROW LEVEL SECURITY, ${force} ROW LEVEL SECURITY`];
+function switched({ schema, options }: ObjectDescription<RowSecurity>, { quote }: ObjectContext): string[] {
+  const actions = [options.enabled === false ? 'DISABLE' : 'ENABLE', options.force ? 'FORCE' : 'NO FORCE'];
+  return [
+    `ALTER TABLE ${quote(schema, options.table)} ${actions.map((one) => `${one} ROW LEVEL SECURITY`).join(', ')}`,
+  ];
 }
 
 export const rowSecurity: ObjectKind<RowSecurity> = {
   name: 'rowSecurity',
   declarer: { name: 'rowSecurity' },
-  options: { table: 'string', force: 'boolean?' },
+  options: { table: 'string', force: 'boolean?', enabled: 'boolean?' },
   stage: 'afterTables',
   partOfTable: true,
   read: (connection, schema) =>
     readObjects(
       connection,
       schema,
-      `select relname as name, relname as table, nullif(relforcerowsecurity, false) as force
-        from pg_class where relnamespace = here and relrowsecurity order by relname`,
+      `select relname as name, relname as table, nullif(relforcerowsecurity, false) as force, nullif(relrowsecurity, true) as enabled
+        from pg_class c where relnamespace = here
+          and (relrowsecurity or exists (select from pg_policy where polrelid = c.oid)) order by relname`,
     ),
-  create: (object, context) => switched('ENABLE', object, context),
-  alter: (_, to, context) => switched('ENABLE', to, context),
-  drop: (object, context) => switched('DISABLE', object, context),
+  same: ({ options: found }, { options: declared }) =>
+    (found.enabled ?? true) === (declared.enabled ?? true) && !found.force === !declared.force,
+  create: switched,
+  alter: (_, to, context) => switched(to, context),
+  drop: (object, context) => switched({ ...object, options: { table: object.options.table, enabled: false } }, context),
 };

@@ -3,6 +3,7 @@ import { AludelError } from '@aludel/kernel';
 import type { Described, TriggerOptions, ViewOptions } from '@aludel/plugin-schema';
 import {
   afterName,
+  qualifiedName,
   splitClauses,
   tokenizeSql,
   type ObjectContext,
@@ -140,4 +141,21 @@ const trigger: ObjectKind<Trigger> = {
   drop: ({ schema, name }, { quote }) => [`DROP TRIGGER ${quote(schema, name)}`],
 };
 
-export const kinds = [view, trigger] as ObjectKind[];
+const virtualTable: ObjectKind<{ readonly using: string }> = {
+  name: 'virtualTable',
+  options: { using: 'string' },
+  stage: 'afterTables',
+  relation: 'stored',
+  async read({ query }, schema = 'main') {
+    const rows = await query<{ name: string; text: string }>(sql`
+      select name, sql as text from ${sql.identifier(schema)}.sqlite_master where sql like 'create virtual table %' order by rowid`);
+    return rows.map(({ name, text }) => ({ name, options: { using: splitClauses(text, ['using']).using ?? '' } }));
+  },
+  create: ({ schema, name, options }, { quote }) => [
+    `CREATE VIRTUAL TABLE ${quote(schema, name)} USING ${options.using}`,
+  ],
+  drop: ({ schema, name }, { quote }) => [`DROP TABLE ${quote(schema, name)}`],
+  loses: (from) => `the rows of ${qualifiedName(from)}`,
+};
+
+export const kinds = [virtualTable, view, trigger] as ObjectKind[];

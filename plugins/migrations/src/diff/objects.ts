@@ -33,16 +33,26 @@ function sequencesOn(
 }
 
 /** An object as it will be once its table is renamed. */
-function afterRenames(object: ObjectDescription, tables: readonly TablePair[]): ObjectDescription {
+function afterRenames(
+  object: ObjectDescription,
+  tables: readonly TablePair[],
+  { objects }: SchemaService,
+): ObjectDescription {
   const { schema, name, options } = object;
   const table = tables.find(({ from }) => from?.name === options.table && from?.schema === schema)?.to?.name;
   if (table === undefined || table === options.table) return object;
-  return { ...object, name: name === options.table ? table : name, options: { ...options, table } };
+  const isNamedForIt = objects.kindOf(object).partOfTable && name === options.table;
+  return { ...object, name: isNamedForIt ? table : name, options: { ...options, table } };
 }
 
-/** Comments that a declaration does not speak of outlive a change. */
-function withComments(declared: ObjectDescription, found: ObjectDescription): ObjectDescription {
-  const kept = Object.entries(found.options).filter(([name]) => name === 'comment' && !(name in declared.options));
+/** A comment or a setting that a declaration does not speak of outlives a change. */
+function withKept(
+  declared: ObjectDescription,
+  found: ObjectDescription,
+  { objects }: SchemaService,
+): ObjectDescription {
+  const names = ['comment', ...(objects.kindOf(found).kept ?? [])];
+  const kept = Object.entries(found.options).filter(([name]) => names.includes(name) && !(name in declared.options));
   return { ...declared, options: { ...declared.options, ...Object.fromEntries(kept) } };
 }
 
@@ -56,7 +66,10 @@ export async function compareObjects(
   const { objects } = service;
   const sequences = sequencesOn(service, sides, tables);
   const left = new Map(
-    [...sequences.found, ...sides.found.objects].map((one) => [objects.identityOf(afterRenames(one, tables)), one]),
+    [...sequences.found, ...sides.found.objects].map((one) => [
+      objects.identityOf(afterRenames(one, tables, service)),
+      one,
+    ]),
   );
   const pairs: ObjectPair[] = [];
   for (const declared of [...sequences.declared, ...sides.declared.objects]) {
@@ -66,13 +79,14 @@ export async function compareObjects(
       pairs.push({ to: declared });
       continue;
     }
-    const renamed = afterRenames(found, tables);
+    const renamed = afterRenames(found, tables, service);
     const changed = !(await objects.same(renamed, declared, session));
-    const to = withComments(declared, found);
+    const to = withKept(declared, found, service);
     // The way back is written in the declaration's words where those hold, since they may serve other databases too.
     const from = changed || renamed !== found ? { ...found, dialects: to.dialects } : to;
     pairs.push({ from, to, changed });
   }
-  const unwanted = [...left.values()].filter(({ kind }) => kind === 'sequence' || dropped.includes(kind));
+  const owned = ['sequence', ...dropped].map((kind) => objects.kindOf({ kind }));
+  const unwanted = [...left.values()].filter((one) => owned.includes(objects.kindOf(one)));
   return [...pairs, ...unwanted.map((from) => ({ from }))];
 }

@@ -1,7 +1,13 @@
 import { AludelError, type Kernel, type Plugin } from '@aludel/kernel';
 import type { QueryResult } from '@aludel/plugin-engine';
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
-import type { SchemaConnection, SchemaService, SchemaSession } from '@aludel/plugin-schema/extend';
+import {
+  isObjectChange,
+  type PlannedChange,
+  type SchemaConnection,
+  type SchemaService,
+  type SchemaSession,
+} from '@aludel/plugin-schema/extend';
 import type { Node } from '@aludel/plugin-sql/extend';
 import { bare } from '../connect.js';
 import { findByName } from '../files.js';
@@ -77,13 +83,13 @@ async function writeScript(
 
   const lines = preamble.map((text) => terminate(text));
   let printing = true;
-  const print = (text: string): void => void (printing && lines.push(terminate(text)));
-  const printer = (live: SchemaConnection | undefined): SchemaConnection => ({
+  const print = (text: string, end = terminate): void => void (printing && lines.push(end(text)));
+  const printer = (live: SchemaConnection | undefined, end = terminate): SchemaConnection => ({
     offline: !live,
     inTransaction: live?.inTransaction ?? false,
     query: live?.query ?? needsDatabase,
     async execute(statement) {
-      print(service.scriptOf(statement));
+      print(service.scriptOf(statement), end);
       await live?.execute(statement);
     },
   });
@@ -94,7 +100,11 @@ async function writeScript(
     ];
     const atomic = (migration.transaction ?? true) && Boolean(service.capabilities.transactionalDdl);
     const body = async (live?: SchemaConnection): Promise<void> => {
-      const connection = printer(live);
+      const apply = async (change: PlannedChange): Promise<void> => {
+        const kinds = isObjectChange(change) ? await service.objects.kinds() : [];
+        const kind = kinds.find(({ name }) => isObjectChange(change) && name === change.object.kind);
+        return service.apply(change, printer(live, kind?.terminate?.bind(kind)));
+      };
       const execute = async (statement: Node): Promise<QueryResult<unknown>> => {
         for (const part of kernel.service('compiler').split(statement)) {
           const text = service.scriptOf(part);
@@ -103,7 +113,7 @@ async function writeScript(
         }
         return NO_RESULT;
       };
-      await runSteps(migration, direction, { service, execute, apply: (change) => service.apply(change, connection) });
+      await runSteps(migration, direction, { service, execute, apply });
     };
     if (printing) lines.push('', `-- ${direction === 'up' ? 'Apply' : 'Revert'} ${file.name.replace(/\s/g, ' ')}`);
     const guard = atomic ? service.ddl.guard?.script : undefined;

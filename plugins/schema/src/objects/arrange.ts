@@ -1,7 +1,7 @@
 // Orders the changes of schema objects among each other, and round those of the tables.
 import type { SchemaChange } from '../changes.js';
 import { columnDifferences } from '../ddl/editor.js';
-import type { SchemaExpression, TableDescription } from '../description.js';
+import type { SchemaExpression, TableDescription, TableName } from '../description.js';
 import { requiredBy } from './describe.js';
 import { isObjectChange, type ObjectChange, type ObjectDescription, type ObjectKind } from './kind.js';
 import type { PlannedChange } from './kind.js';
@@ -62,7 +62,12 @@ function underTables(
   const optional = objects.filter((object) => kindOf(object).stage === 'asNeeded');
   const called = mentionsIn(optional.length > 0 ? textsOf(tables, sqlOf) : []).certain;
   const needed = optional.filter((object) => called.has(lower(object)));
-  return withNeeded([...objects.filter((object) => kindOf(object).stage === 'beforeTables'), ...needed], optional);
+  const namesNoTable = ({ options }: ObjectDescription): boolean => {
+    const { all } = mentionsIn(textsOf({ ...options, body: undefined }, sqlOf));
+    return !tables.some((table) => all.has(lower(table)));
+  };
+  const first = objects.filter((object) => kindOf(object).stage === 'beforeTables');
+  return withNeeded([...first, ...needed], optional.filter(namesNoTable));
 }
 
 /** The objects that belong to some tables or that they stand for, and what those and the tables need. */
@@ -168,9 +173,12 @@ export function arrange(pairs: readonly ObjectPair[], tables: TableChanges, arra
   const droppedLast = underTables(sides('from'), tables.from, arranging);
   const createdFirst = underTables(sides('to'), tables.to, arranging);
   const suspended = toSuspend(pairs, tables, arranging);
-  const goesWithTable = (object: ObjectDescription): boolean =>
-    Boolean(kindOf(object).partOfTable) &&
-    tables.first.some((one) => one.kind === 'dropTable' && one.table.name === object.options.table);
+  const goesWithTable = (object: ObjectDescription): boolean => {
+    const isHome = ({ schema, name }: TableName): boolean => schema === object.schema && name === object.options.table;
+    if (!kindOf(object).partOfTable) return false;
+    if (tables.first.some((one) => one.kind === 'dropTable' && isHome(one.table))) return true;
+    return sides('from').some((one) => kindOf(one).relation && isHome(one) && goesWithTable(one));
+  };
   const alter = (from: ObjectDescription, object: ObjectDescription): ObjectChange => {
     return { kind: 'alterObject', from, object, loss: kindOf(from).loses?.(from, object) };
   };

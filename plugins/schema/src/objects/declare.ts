@@ -129,7 +129,7 @@ export function partitioning(table: string | TableLike, options: Of.Partitioning
 }
 
 /**
- * Declares a policy of row-level security. On PostgreSQL it holds once its table has {@link rowSecurity}.
+ * Declares a policy of row-level security. It brings along {@link rowSecurity} for its table.
  *
  * @example
  * policy('own_notes', { table: notes, using: 'owner = current_user' });

@@ -74,7 +74,8 @@ export interface ObjectKind<Options = object> {
   readonly options: { readonly [Name in keyof Options]?: OptionRule };
   /**
    * When it is created; it is dropped in the opposite order. `asNeeded` is before the tables if one of them calls it.
-   * Within a stage, an object comes after those whose names are in its options.
+   * Within a stage, an object comes after those whose names are in its options. What only its option `body` names
+   * may come later, if that needs a table.
    */
   readonly stage: 'beforeTables' | 'afterTables' | 'asNeeded';
   /** It is selected from as a table is, so a declared table of its name stands for it and is not created. */
@@ -85,6 +86,8 @@ export interface ObjectKind<Options = object> {
   readonly partOfTable?: boolean;
   /** Its name is unique in the whole database, and it is read with the default schema. */
   readonly databaseWide?: boolean;
+  /** Options that keep their value through a change unless they are declared, as `comment` does. */
+  readonly kept?: readonly string[];
   /** The function that declares it in generated code, and its module. `schemaObject()` if left out. */
   readonly declarer?: { readonly name: string; readonly from?: string };
 
@@ -92,6 +95,8 @@ export interface ObjectKind<Options = object> {
   normalize?(options: Options): Options;
   /** What tells apart objects of one name, such as the types of a function's parameters. */
   signature?(options: Options): string;
+  /** Objects that a declaration brings along, unless they are declared themselves. */
+  implies?(object: ObjectDescription<Options>): readonly ObjectDescription[];
   /** Every object of the kind in a schema, in a fixed number of queries. Undefined is the default schema. */
   read(connection: SchemaConnection, schema: string | undefined): Promise<ReflectedObject<Options>[]>;
   /** Whether the database has what is declared. By default, `sameOptions()`. */
@@ -122,6 +127,8 @@ export interface ObjectKind<Options = object> {
   interim?(from: Options, to: Options): Options | undefined;
   /** The options to create or alter it with at this place of a plan. */
   adapt?(change: ObjectChange<Options>, position: PlanPosition): Options;
+  /** A statement of the kind as a script has it, where the dialect's usual ending would not do. */
+  terminate?(statement: string): string;
   /** The change as a migration writes it, for a kind that has steps of its own. */
   step?(change: ObjectChange<Options>): SchemaChange;
 }

@@ -31,6 +31,8 @@ export interface ViewOptions extends CommentedOptions {
   readonly columnComments?: Readonly<Record<string, string>>;
   /** PostgreSQL: the SQL of defaults by the name of the column. */
   readonly columnDefaults?: Readonly<Record<string, string>>;
+  /** MySQL: the collation of its literals, if not the connection's. */
+  readonly collation?: string;
   /** SQL Server: indexes, as in {@link MaterializedViewOptions}. */
   readonly indexes?: readonly ObjectIndex[];
 }
@@ -46,7 +48,7 @@ export interface ObjectIndex {
 }
 
 /** The options of {@link materializedView}. */
-export interface MaterializedViewOptions extends Omit<ViewOptions, 'check' | 'columnDefaults'> {
+export interface MaterializedViewOptions extends Omit<ViewOptions, 'check' | 'columnDefaults' | 'collation'> {
   /** Its indexes. */
   readonly indexes?: readonly ObjectIndex[];
   /** False creates it without rows, to be refreshed later. */
@@ -77,6 +79,8 @@ export interface TriggerOptions extends CommentedOptions {
   readonly state?: 'disabled' | 'replica' | 'always';
   /** MySQL: the `sql_mode` that it runs under, if not the connection's. */
   readonly sqlMode?: string;
+  /** MySQL: the collation of its literals, if not the connection's. */
+  readonly collation?: string;
 }
 
 /** The options of {@link storedProcedure}. */
@@ -95,6 +99,8 @@ export interface ProcedureOptions extends CommentedOptions {
   readonly checkBody?: boolean;
   /** MySQL: the `sql_mode` that it runs under, if not the connection's. */
   readonly sqlMode?: string;
+  /** MySQL: the collation of its literals, if not the connection's. */
+  readonly collation?: string;
 }
 
 /** The options of {@link storedFunction}. */
@@ -181,6 +187,8 @@ export interface PolicyOptions extends CommentedOptions {
 export interface RowSecurityOptions extends ObjectOptions {
   /** The policies hold for the table's owner too. */
   readonly force?: boolean;
+  /** False leaves it off, so that the table's policies do nothing. */
+  readonly enabled?: boolean;
 }
 
 /** The options of each kind of schema object, by its name. Dialects and plugins add theirs by merging. */

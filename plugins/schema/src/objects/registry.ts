@@ -68,8 +68,7 @@ export class SchemaObjects {
   identityOf(object: ObjectDescription, { ignoreCase = false }: { readonly ignoreCase?: boolean } = {}): string {
     const kind = this.kindOf(object);
     const { name, schema, options } = object;
-    // What is part of a table has the table's name, which may change.
-    const names = JSON.stringify([kind.relation ? null : options.table, kind.partOfTable ? null : name]);
+    const names = JSON.stringify([kind.relation ? null : options.table, name]);
     const place = kind.databaseWide ? null : schema;
     return JSON.stringify([kind.name, place, ignoreCase ? names.toLowerCase() : names, kind.signature?.(options)]);
   }
@@ -100,10 +99,13 @@ export class SchemaObjects {
       const object = described.schema === usualSchema ? { ...described, schema: undefined } : described;
       const earlier = objects.get(this.identityOf(object));
       if (!earlier) objects.set(this.identityOf(object), object);
-      // A type may ask for no more than an object's name, which the config declares in full.
-      if (!earlier || Object.keys(object.options).length === 0) continue;
-      if (JSON.stringify(earlier.options) === JSON.stringify(object.options)) continue;
+      // A type may say less of an object than the config does.
+      const { options } = earlier ?? object;
+      if (JSON.stringify({ ...options, ...object.options }) === JSON.stringify(options)) continue;
       throw new AludelError('INVALID_TABLE', `Two declarations of ${objectLabel(object)} differ. Declare it once.`);
+    }
+    for (const implied of [...objects.values()].flatMap((object) => this.kindOf(object).implies?.(object) ?? [])) {
+      if (!objects.has(this.identityOf(implied))) objects.set(this.identityOf(implied), implied);
     }
     return [...objects.values()];
   }
