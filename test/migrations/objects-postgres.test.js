@@ -170,14 +170,19 @@ onPostgres('partitions are added and moved, with indexes and keys of their own',
   const { to, back } = evolving(t, open);
   const events = table('events', { id }, { dialects: { postgres: { partitionBy: 'RANGE (id)' } } });
   const notes = table('notes', { eventId: integer().references('events.id') });
+  const codes = table('codes', { id });
   const low = (end, more) => a.partition('low', { table: events, values: `from (minvalue) to (${end})`, ...more });
-  const own = { indexes: [{ name: 'low_odd', on: '((id % 2))' }], constraints: { whole: 'check (id > -5)' } };
+  const own = {
+    indexes: [{ name: 'low_odd', on: '((id % 2))' }],
+    constraints: { whole: 'check (id > -5)', known: 'foreign key (id) references codes(id)' },
+  };
   const rest = [
     a.partition('rest_all', { table: 'rest', values: 'with (modulus 1, remainder 0)' }),
     a.partition('rest', { table: events, values: 'default', partitionBy: 'hash (id)' }),
   ];
-  const state = (...objects) => ({ tables: [events, notes], objects });
-  await run((await to(state(low('5 + 5')))).db, 'insert into events values (3)');
+  const state = (...objects) => ({ tables: [events, notes, codes], objects });
+  const first = await to(state(low('5 + 5')));
+  await runEach(first.db, 'insert into codes values (3), (15);\ninsert into events values (3)');
   const { db, changes } = await to(state(low(20, own), ...rest));
   t.deepEqual(changes, [
     'alter partition low on events',
@@ -189,7 +194,7 @@ onPostgres('partitions are added and moved, with indexes and keys of their own',
   await run(db, 'delete from events where id > 9');
   await back();
   await db.schema.createAll();
-  await runEach(db, 'insert into events values (1);\ninsert into notes values (1)');
+  await runEach(db, 'insert into events values (30);\ninsert into notes values (30)');
   await db.schema.dropAll();
   t.false('events' in (await db.schema.reflect()));
 });

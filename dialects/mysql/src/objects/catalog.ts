@@ -27,7 +27,6 @@ export async function withEmoji(
   const target = schema === undefined ? sql.identifier(name) : sql.identifier(schema, name);
   const [row = {}] = await rowsOf(connection, sql`show create ${sql.raw(word)} ${target}`);
   const whole = Object.values(row).join('\n');
-  // Only strings are mended, as the two spell names differently.
   let from = 0;
   return text.replace(/'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"/gs, (literal) => {
     if (!literal.includes('?')) return literal;

@@ -1,8 +1,14 @@
 import type { Described, ViewOptions } from '@aludel/plugin-schema';
-import type { ObjectContext, ObjectDescription, ObjectKind, SchemaConnection } from '@aludel/plugin-schema/extend';
+import type {
+  ObjectContext,
+  ObjectDescription,
+  ObjectKind,
+  SchemaConnection,
+  TableName,
+} from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
-import { rowsOf, schemaOrOwn, withEmoji } from './catalog.js';
+import { rowsOf, schemaOrOwn } from './catalog.js';
 import { runUnder, sameSettings, settingsOf, usualSettings } from './settings.js';
 
 type Options = Described<ViewOptions>;
@@ -18,6 +24,27 @@ function unqualified(definition: string, database: string | undefined, tables: R
   );
 }
 
+/** The catalog has question marks for emoji, and no character sets before strings. This takes a query for each view. */
+async function exactQuery(connection: SchemaConnection, { schema, name }: TableName): Promise<string> {
+  const target = schema === undefined ? sql.identifier(name) : sql.identifier(schema, name);
+  const [row] = await rowsOf(connection, sql`show create view ${target}`);
+  const [text = '', head] = [row?.['create view'], `${quoted(name)} AS `];
+  return text.slice(text.indexOf(head) + head.length).replace(/ WITH \w+ CHECK OPTION$/, '');
+}
+
+/** Joins go from left to right, so the parentheses that the catalog puts round the first ones say nothing. */
+function withPlainJoins(query: string): string {
+  const isIdle: boolean[] = [];
+  let idleAt = -1;
+  return query.replace(/'(?:[^'\\]|\\.)*'|`[^`]*`|\bfrom |[()]/g, (token, at: number) => {
+    if (token === ')') return isIdle.pop() ? '' : token;
+    if (token === '(') isIdle.push(at === idleAt && !/^\((\/\*|select|with)/.test(query.slice(at, at + 8)));
+    const isDropped = token === '(' && isIdle.at(-1);
+    if (token === 'from ' || isDropped) idleAt = at + token.length;
+    return isDropped ? '' : token;
+  });
+}
+
 /**
  * A query as the server understands it, or undefined if it does not. The optimizer's trace has that from before any
  * row was looked at, and nothing is written to get it.
@@ -25,13 +52,15 @@ function unqualified(definition: string, database: string | undefined, tables: R
 async function understood(connection: SchemaConnection, query: string): Promise<string | undefined> {
   // The trace cannot hold emoji.
   const text = query.replace(/[\u{10000}-\u{10ffff}]/gu, (letter) => `<${letter.codePointAt(0)}>`).replace(/;\s*$/, '');
-  const [before] = await rowsOf(connection, sql`select @@optimizer_trace as setting`);
+  const [before] = await rowsOf(connection, sql`select @@optimizer_trace as setting, database() as own`);
   await connection.query(sql`set optimizer_trace = 'enabled=on'`);
   try {
     await connection.query(sql`explain select * from (${sql.raw(text)}) q`);
     const [row] = await rowsOf(connection, sql`select trace from information_schema.optimizer_trace`);
-    const queries = row?.trace?.match(/"expanded_query": .*/g)?.join('\n');
-    if (!queries?.includes('"Error: ')) return queries;
+    const lines = row?.trace?.match(/(?<="expanded_query": )".*"/g) ?? [];
+    const plain = (line: string): string => line.replaceAll('\\\\', '\\').replaceAll(`${quoted(before?.own)}.`, '');
+    const queries = lines.map(plain).map(withPlainJoins).join('\n');
+    if (!queries.includes('"Error: ')) return queries || undefined;
     // MariaDB met emoji in a view underneath. Note 1003 has the query as it was optimized.
     await connection.query(sql`explain extended select * from (${sql.raw(text)}) q`);
     return queries + (await rowsOf(connection, sql`show warnings`)).find(({ code }) => code === '1003')?.message;
@@ -82,7 +111,8 @@ export const view: ObjectKind<Options> = {
         algorithm !== 'UNDEFINED' && `ALGORITHM=${algorithm}`,
         row.security_type === 'INVOKER' && 'SQL SECURITY INVOKER',
       );
-      const as = await withEmoji(connection, { word: 'view', schema, name }, unqualified(text, row.own, tables));
+      const exact = /\?|' collate /.test(text) ? await exactQuery(connection, { schema, name }) : text;
+      const as = unqualified(exact, row.own, tables);
       const check = (['local', 'cascaded'] as const).find((word) => word === row.check_option?.toLowerCase());
       views.push({
         name,
@@ -91,7 +121,7 @@ export const view: ObjectKind<Options> = {
     }
     return views;
   },
-  async same({ options: found }, { options: declared }, context) {
+  async same({ options: found, ...stored }, { options: declared }, context) {
     const differs = (pattern: RegExp, usual: string): boolean =>
       settingOf(pattern, usual, found) !== settingOf(pattern, usual, declared);
     if (found.check !== declared.check || differs(/security\s+(\w+)/i, 'DEFINER')) return false;
@@ -103,7 +133,7 @@ export const view: ObjectKind<Options> = {
     if (!(await sameSettings(found, declared, context))) return false;
     if (found.as === declared.as) return true;
     const wanted = await understood(context, declared.as);
-    return wanted !== undefined && wanted === (await understood(context, found.as));
+    return wanted !== undefined && wanted === (await understood(context, await exactQuery(context, stored)));
   },
   create: (object, context) => define('CREATE', object, context),
   alter: (_, to, context) => define('CREATE OR REPLACE', to, context),

@@ -175,8 +175,10 @@ export function arrange(pairs: readonly ObjectPair[], tables: TableChanges, arra
   const suspended = toSuspend(pairs, tables, arranging);
   const goesWithTable = (object: ObjectDescription): boolean => {
     const isHome = ({ schema, name }: TableName): boolean => schema === object.schema && name === object.options.table;
-    if (!kindOf(object).partOfTable) return false;
-    if (tables.first.some((one) => one.kind === 'dropTable' && isHome(one.table))) return true;
+    const dropped = tables.first.flatMap((one) => (one.kind === 'dropTable' ? [one.table] : []));
+    const holdsOther = dropped.some((table) => !isHome(table) && mentionsOf(object).certain.has(lower(table)));
+    if (!kindOf(object).partOfTable || holdsOther) return false;
+    if (dropped.some(isHome)) return true;
     return sides('from').some((one) => kindOf(one).relation && isHome(one) && goesWithTable(one));
   };
   const alter = (from: ObjectDescription, object: ObjectDescription): ObjectChange => {
