@@ -130,6 +130,32 @@ testEachDialect(
 );
 
 testEachDialect(
+  'a view shows no drift however the catalog spells it, and a small change is noticed',
+  async (t, { open }) => {
+    const { connect } = evolving(t, open);
+    const queries = (changed) => [
+      `select p.id, line from people p, log where line = name and age in (1, ${changed ? 3 : 2})`,
+      `select id from people union ${changed ? 'all' : ''} select age from people`,
+      `select id from people where exists (select 1 from log) and id ${changed ? '' : 'not'} in (select age from people)`,
+      `select id from people where id = 1 and name = '${changed ? 'A' : 'a'}'`,
+      `select count(*) as ${changed ? 'n' : 'total'} from people`,
+    ];
+    const state = (changed) => ({
+      tables: [people(), log],
+      objects: queries(changed).map((as, position) => view(`view_${position}`, { as })),
+    });
+    const db = await connect(state(false));
+    await db.schema.createAll();
+    t.deepEqual((await db.migrations.check()).drift, []);
+    t.deepEqual(
+      (await (await connect(state(true))).migrations.check()).drift,
+      queries(true).map((_, position) => `alter view view_${position}`),
+    );
+  },
+  only,
+);
+
+testEachDialect(
   'a baseline holds every object, and dropUndeclared drops those of a kind',
   async (t, { open }) => {
     const { connect } = evolving(t, open, { dropUndeclared: ['view'] });

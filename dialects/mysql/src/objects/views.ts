@@ -45,21 +45,32 @@ function withPlainJoins(query: string): string {
   });
 }
 
+/** The last form that a trace has of each SELECT, evened out. */
+function queriesIn(trace: string, database: string | undefined): string {
+  const last = new Map<string, string>();
+  for (const line of trace.match(/(?<="expanded_query": )".*"/g) ?? []) {
+    const number = /^"\/\* select#(\d+)/.exec(line)?.[1] ?? line;
+    // MariaDB adds a limit to the subquery of an EXISTS. One that was written shows in the enclosing SELECT.
+    const text = Number(number) > 2 ? line.replace(/ limit 1"$/, '"') : line;
+    last.set(number, withPlainJoins(text.replaceAll('\\\\', '\\').replaceAll(`${quoted(database)}.`, '')));
+  }
+  return [...last.values()].join('\n');
+}
+
 /**
  * A query as the server understands it, or undefined if it does not. The optimizer's trace has that from before any
  * row was looked at, and nothing is written to get it.
  */
-async function understood(connection: SchemaConnection, query: string): Promise<string | undefined> {
+async function understood(connection: ObjectContext, query: string): Promise<string | undefined> {
   // The trace cannot hold emoji.
   const text = query.replace(/[\u{10000}-\u{10ffff}]/gu, (letter) => `<${letter.codePointAt(0)}>`).replace(/;\s*$/, '');
   const [before] = await rowsOf(connection, sql`select @@optimizer_trace as setting, database() as own`);
   await connection.query(sql`set optimizer_trace = 'enabled=on'`);
   try {
-    await connection.query(sql`explain select * from (${sql.raw(text)}) q`);
+    await connection.query(sql`prepare aludel_view from ${sql.raw(connection.string(`select * from (${text}\n) q`))}`);
     const [row] = await rowsOf(connection, sql`select trace from information_schema.optimizer_trace`);
-    const lines = row?.trace?.match(/(?<="expanded_query": )".*"/g) ?? [];
-    const plain = (line: string): string => line.replaceAll('\\\\', '\\').replaceAll(`${quoted(before?.own)}.`, '');
-    const queries = lines.map(plain).map(withPlainJoins).join('\n');
+    await connection.query(sql`deallocate prepare aludel_view`);
+    const queries = queriesIn(row?.trace ?? '', before?.own);
     if (!queries.includes('"Error: ')) return queries || undefined;
     // MariaDB met emoji in a view underneath. Note 1003 has the query as it was optimized.
     await connection.query(sql`explain extended select * from (${sql.raw(text)}) q`);
