@@ -56,7 +56,7 @@ const DETAILED = {
       seen datetime(6) not null default current_timestamp(6) on update current_timestamp(6),
       unique key start (code(10)), key tuned (code(20), twice desc) comment 'An index', unique key two (twice) comment 'A key')
       collate latin1_swedish_ci row_format = compact stats_persistent = 1 comment 'It''s a'`,
-    `create table b (name varchar(100) not null, a_id integer, primary key (name(8)), foreign key (a_id) references a (id))`,
+    `create table b (name varchar(100) collate latin1_bin not null, a_id integer, primary key (name(8)), foreign key (a_id) references a (id))`,
   ],
   sqlite: [
     `create table a (id integer primary key, code text not null on conflict ignore, n integer,
@@ -146,6 +146,56 @@ testEachDialect(
   POSTGRES,
 );
 
+const SEED = Number(process.env.ALUDEL_TEST_SEED ?? 20_262);
+
+testEachDialect(
+  `indexes with random details are made again as they were (seed ${SEED})`,
+  async (t, context) => {
+    let state = SEED;
+    const pick = (...choices) => {
+      state = (state * 48_271) % 2_147_483_647;
+      return choices[state % choices.length];
+    };
+    const indexes = Array.from({ length: 25 }, (_, number) => ({
+      name: `i${number}`,
+      unique: pick(true, false),
+      down: pick(true, false),
+    }));
+    const statements = indexes.map(({ name, unique, down }) =>
+      [
+        `create ${unique ? 'unique' : ''} index ${name} on a (code`,
+        pick('', 'collate "C"', 'collate "POSIX"'),
+        pick('', 'text_pattern_ops', 'varchar_ops'),
+        down ? 'desc' : '',
+        pick('', 'nulls first', 'nulls last'),
+        ')',
+        pick('', 'include (n)', 'include (state, n)'),
+        unique ? pick('', 'nulls not distinct') : '',
+        pick('', 'with (fillfactor = 40)', 'with (deduplicate_items = off)'),
+        'where state is null',
+      ].join(' '),
+    );
+    const site = await createSite(t, context, [
+      'create table a (code text, n integer, state varchar(5))',
+      ...statements,
+    ]);
+    const declared = indexes.map(({ name, unique, down }) => ({
+      name,
+      unique,
+      columns: (c) => [down ? c.code.desc() : c.code],
+      where: (c) => c.state.isNull(),
+      concurrently: true,
+    }));
+    const before = (await site.catalog()).join('\n');
+    const columns = { code: text().nullable(), n: integer().nullable(), state: varchar(9).nullable() };
+    const { text: after, changes, source } = await site.migrate([table('a', columns, { indexes: declared })]);
+    t.notRegex(source, /transaction: false/);
+    t.is(changes.length, 2 * indexes.length + 1);
+    t.is(after, before.replaceAll('varying(5)', 'varying(9)'));
+  },
+  POSTGRES,
+);
+
 testEachDialect(
   'an altered column keeps its default in its own words, and all that the model leaves out',
   async (t, context) => {
@@ -190,7 +240,7 @@ testEachDialect('the way back from a new type or a drop is the type that the col
 testEachDialect(
   'a decimal without a precision has limits here, so a change to it can need consent',
   async (t, context) => {
-    const site = await createSite(t, context, ['create table a (n decimal(40, 35) not null)']);
+    const site = await createSite(t, context, ['create table a (n decimal(60, 5) not null)']);
     await t.throwsAsync(site.migrate([table('a', { n: decimal() })]), { code: 'DATA_LOSS_REFUSED' });
   },
   MYSQL,

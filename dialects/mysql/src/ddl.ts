@@ -24,6 +24,8 @@ import { inSchema, introspector, read } from './introspect.js';
 
 export type {} from './ddl-options.js';
 
+/** In parentheses, MySQL would keep it as an expression. */
+const PLAIN_DEFAULT = /^\((current_timestamp(?:\(\d?\))?|-?[\d.]+|[xb]?'(?:[^'\\]|''|\\.)*')\)$/is;
 const ONLINE = 'LOCK = NONE';
 
 const nodes: RenderRules = {
@@ -31,8 +33,7 @@ const nodes: RenderRules = {
   columnIdentity: () => 'AUTO_INCREMENT',
   columnType: (node, _, next) => clauses(next(node), defaultCollation(node.column.type)),
   columnDefault(node, _, next) {
-    const text = next(node);
-    if (/^\(current_timestamp(\(\d?\))?\)$/i.test(text)) return text.slice(1, -1);
+    const text = next(node).replace(PLAIN_DEFAULT, '$1');
     // The catalog would show a plain constant without its emoji.
     if (text.startsWith("'") && text.search(WIDE) >= 0) return `(CONCAT(${text}))`;
     // MySQL takes a default for these types only as an expression.

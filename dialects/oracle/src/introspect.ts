@@ -77,7 +77,7 @@ function columnOf(row: catalog.ColumnRow, names: Names): ColumnDescription {
     generated,
     comment: (isJson ? row.Comment?.slice(JSON_COMMENT.length + 2) : row.Comment) || undefined,
     ...columnDetails(row),
-    usual: { start: 1, increment: 1 },
+    fixed: ['start', 'increment'],
   };
   const text = row.DefaultLength ? row.Default?.trim() : undefined;
   if (generated || !text || /^\(?NULL\)?$/i.test(text)) return column;

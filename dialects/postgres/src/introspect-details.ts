@@ -53,8 +53,8 @@ export function columnDetails(row: ColumnRow, generated: boolean): DialectDetail
       // Only these are a user's to set. A server may keep notes of its own there, which differ from table to table.
       with: parametersOf(row.parameters?.filter((text) => text.startsWith('n_distinct')) ?? null),
     }),
-    // An identity does a serial's work, so it is not made anew for a declaration that asks for one.
-    usual: { ...counter?.usual, serial: true, storage: STORAGES[row.usual_storage] },
+    fixed: ['serial', 'sharedSequence'],
+    usual: { ...counter?.usual, storage: STORAGES[row.usual_storage] },
   };
 }
 

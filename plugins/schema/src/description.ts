@@ -50,6 +50,8 @@ export interface DialectDetails {
   readonly dialects?: Readonly<Record<string, object | undefined>> | undefined;
   /** Reflected: the values in force of details that are not set, which a declaration may spell out. */
   readonly usual?: Readonly<Record<string, unknown>> | undefined;
+  /** Reflected: the names of the details that count only at creation, and are not compared. */
+  readonly fixed?: readonly string[] | undefined;
 }
 
 /** What a key and an index both can have. */

@@ -107,7 +107,7 @@ function toColumn(row: ColumnRow): ColumnDescription {
       increment: increment !== 1 && increment,
       sparse: row.is_sparse,
     }),
-    usual: { start: 1, increment: 1 },
+    fixed: ['start', 'increment'],
   };
   if (row.computed_text !== null) {
     const computed = plainText(row.computed_text);

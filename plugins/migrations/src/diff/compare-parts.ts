@@ -70,7 +70,9 @@ function namedLike(found: Part, declared: Part): Part {
   if (declared.type === 'primaryKey') {
     return declared.name === undefined ? { ...declared, name: found.name, derived: found.derived } : declared;
   }
-  return found.name !== undefined && declared.derived ? { ...declared, name: found.name } : declared;
+  // An index that is only made again round another change must not take that change out of its transaction.
+  const kept = declared.type === 'index' ? { ...declared, concurrently: undefined } : declared;
+  return found.name !== undefined && declared.derived ? { ...kept, name: found.name } : kept;
 }
 
 /** The part that a changed one takes the place of: that of its name, or else of its definition or its columns. */

@@ -44,7 +44,8 @@ function sameValues(found: object, declared: object, names: readonly string[], u
 
 export function sameDialectDetails(found: DialectDetails, declared: DialectDetails, dialect: string): boolean {
   const [have = {}, want = {}] = [found.dialects?.[dialect], declared.dialects?.[dialect]];
-  return sameValues(have, want, Object.keys({ ...have, ...want }), found.usual);
+  const names = Object.keys({ ...have, ...want }).filter((name) => !found.fixed?.includes(name));
+  return sameValues(have, want, names, found.usual);
 }
 
 /** Both parts must name their columns alike. */
