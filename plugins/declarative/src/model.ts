@@ -20,7 +20,7 @@ export interface ModelOptions<Properties = ModelProperties>
  * The default of captured options, which is what types their callbacks' parameters. It must leave out those with thunks:
  * the compiler would resolve them, and classes that refer to each other would fail.
  */
-export type CallbackOptions<Properties> = Pick<ModelOptions<Properties>, 'checks' | 'indexes'>;
+export type CallbackOptions<Properties> = Pick<ModelOptions<Properties>, 'checks' | 'indexes' | 'exclusions'>;
 
 /**
  * Declares a table and a base class that is mapped to it.
