@@ -13,7 +13,7 @@ const withSamples = pages.filter(({ text }) => blocksOf(text).some(({ label }) =
 const folder = mkdtempSync(join(root, 'test/docs/.scratch-'));
 let diagnostics;
 
-test.before('type-check every page in one run of the compiler', async () => {
+test.before('type-check every page', async () => {
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(join(root, 'docs/examples'), join(folder, 'examples'));
   for (const entry of readdirSync(join(root, 'docs/examples'), { withFileTypes: true })) {
@@ -25,6 +25,13 @@ test.before('type-check every page in one run of the compiler', async () => {
   for (const { path, text } of [...withSamples, faulty]) {
     writeFileSync(join(folder, `${basename(path)}.ts`), moduleOf(text, ['ts', 'ts no-run']) ?? '');
   }
+  // The switch holds for a whole project, so the pages that turn it on are one of their own.
+  const isStrict = ({ text }) => /^\s*strictLoading: true/m.test(text);
+  const others = [...withSamples.filter((page) => !isStrict(page)), faulty];
+  diagnostics = [...(await check(others)), ...(await check(withSamples.filter(isStrict)))];
+});
+
+async function check(checked) {
   const compilerOptions = {
     composite: false,
     emitDeclarationOnly: false,
@@ -32,11 +39,15 @@ test.before('type-check every page in one run of the compiler', async () => {
     tsBuildInfoFile: null,
     rootDir: root,
   };
-  const config = { extends: join(root, 'tsconfig.json'), compilerOptions, files: null, include: ['*.ts'] };
+  const config = {
+    extends: join(root, 'tsconfig.json'),
+    compilerOptions,
+    files: checked.map(({ path }) => `${basename(path)}.ts`),
+  };
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify(config));
   const { output } = await runProgram(process.execPath, [compiler, '--pretty', 'false'], { cwd: folder });
-  diagnostics = output.split(/\n(?=\S)/).filter(Boolean);
-});
+  return output.split(/\n(?=\S)/).filter(Boolean);
+}
 
 test.after.always('remove the samples', () => rmSync(folder, { recursive: true, force: true }));
 

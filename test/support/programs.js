@@ -2,8 +2,9 @@
 import { spawn } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 
-/** The path of the TypeScript compiler's script. */
-export const compiler = fileURLToPath(new URL('../../node_modules/typescript/bin/tsc', import.meta.url));
+/** The path of the TypeScript compiler's script. `.ci/compilers` names other versions by the variable. */
+export const compiler =
+  process.env.ALUDEL_TEST_TSC ?? fileURLToPath(new URL('../../node_modules/typescript/bin/tsc', import.meta.url));
 
 /** Resolves to `{ status, stdout, output }`, where `output` has both streams. The options are those of `spawn`. */
 export function runProgram(command, args, options) {

@@ -92,6 +92,14 @@ expectTypeOf(json.rank).toEqualTypeOf<number | undefined>();
 expectTypeOf(json.lines?.[0]?.label).toEqualTypeOf<string | undefined>();
 expectTypeOf(json.parent?.name).toEqualTypeOf<string | undefined>();
 
+// Aggregates of custom types.
+const prices = a.table('prices', {
+  exact: a.customType({ base: a.decimal(12, 2), encode: (value: number) => String(value), decode: Number }).nullable(),
+  cents: a.customType({ base: a.integer(), encode: (value: { n: number }) => value.n, decode: (n) => ({ n }) }),
+});
+const totals = a.select([a.avg(prices.c.exact), a.avg(prices.c.cents), a.sum(prices.c.cents)]);
+expectTypeOf<a.RowOf<typeof totals>>().toEqualTypeOf<[string | null, number | null, { n: number } | null]>();
+
 // Left joins.
 expectTypeOf(await session.query([Shop.c.name, Line.c.name]).leftJoin(Shop.c.lines).one()).toEqualTypeOf<
   [string, string | null]

@@ -125,3 +125,10 @@ class Current extends a.model('current', alike) {}
 class Archived extends a.model('archived', alike) {}
 export const sameShape: typeof Current = Archived;
 for (const type of [Current, Archived]) session.add((await session.get(type, 1)) ?? new type());
+
+export const link: ColumnBuilder<URL, never> = a.customType({
+  base: a.text(),
+  encode: (url: URL) => url.href,
+  decode: (href) => new URL(href),
+});
+export const copyRow = <B>(table: a.Table<string, B>, row: a.RowOfBuilders<B>) => a.update(table).set(row);

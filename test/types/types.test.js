@@ -1,9 +1,14 @@
-import { spawnSync } from 'node:child_process';
-import { fileURLToPath } from 'node:url';
 import test from 'ava';
+import { compiler, runProgram } from '../support/programs.js';
 
-test('the public types say what test/types expects', (t) => {
-  const cwd = fileURLToPath(new URL('.', import.meta.url));
-  const { status, stdout } = spawnSync('npx tsc -p .', { cwd, shell: true, encoding: 'utf8' });
-  t.is(status, 0, stdout);
-});
+for (const [project, title] of [
+  ['.', 'the public types say what test/types expects'],
+  ['strict', 'under strictLoading they say what test/types/strict expects'],
+]) {
+  test(title, async (t) => {
+    const { status, output } = await runProgram(process.execPath, [compiler, '-p', project], {
+      cwd: import.meta.dirname,
+    });
+    t.is(status, 0, output);
+  });
+}

@@ -39,7 +39,7 @@ function follow(objects: Iterable<unknown>, key: string): Set<unknown> {
   for (const object of objects) {
     const state = stateFor(object);
     const attribute = state.mapper.configure().attribute(key);
-    // A new object's column that was left out can be read, though it holds nothing yet.
+    // A nullable column that a new object was not given holds nothing yet, but reads as null.
     const value = attribute.read(state);
     if (!attribute.isLoaded(state) && value !== null) throw attribute.notLoaded(state);
     const isCollection = Array.isArray(value) || value instanceof Set || value instanceof Map;

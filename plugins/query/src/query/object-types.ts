@@ -129,15 +129,21 @@ type Dropped<
   Key = Exclude<Omissions<T, Effects> & KeysOf<T, Handles>, Paths<T, Effects, Handles>>,
 > = Exclude<Key, UnloadedAmong<T, Key>>;
 
+type TrackedValues<T, Keys extends keyof T, Effects, Handles, Above> = {
+  [Key in Keys]-?: TrackedValue<T, Key, Effects, Handles, Above>;
+};
+
 /** A tracked `T` with what a query has loaded, by its options and its mapping. Without `strictLoading` it is `T`. */
 export type Fetched<T, Effects = never, Handles = ColumnsOf<T>, Above = never> = IfStrict<
   Having<
     T,
-    {
-      [
-        Key in keyof T as Key & (ReadablePaths<T, Effects, Handles, Above> | ReadableColumns<T, Effects, Handles>)
-      ]-?: TrackedValue<T, Key, Effects, Handles, Above>;
-    }
+    TrackedValues<
+      T,
+      (ReadablePaths<T, Effects, Handles, Above> | ReadableColumns<T, Effects, Handles>) & keyof T,
+      Effects,
+      Handles,
+      Above
+    >
   > &
     ([Effects] extends [never] ? T : Without<T, Dropped<T, Effects, Handles>>),
   T

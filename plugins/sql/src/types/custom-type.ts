@@ -31,7 +31,7 @@ export interface CustomTypeOptions<T, Stored> {
  */
 export function customType<Stored = unknown, T = Stored>(
   options: CustomTypeOptions<T, Stored>,
-): ColumnBuilder<T, never> {
+): ColumnBuilder<T, never, Stored> {
   checkPlainOptions(options, ['base', 'encode', 'decode', 'check', 'equals', 'native'], 'customType()');
   const base = options.base === undefined ? driverValue : typeOfBuilder(options.base, 'The base of customType()');
   const { encode = unchanged, decode = unchanged, check = () => true, native = base.native } = options;
