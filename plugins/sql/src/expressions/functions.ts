@@ -2,6 +2,7 @@ import { checkArity } from '../arity.js';
 import { checkName, checkWhole, invalidArgument } from '../arguments.js';
 import { isNodeLike } from '../nodes/node.js';
 import { typeOfBuilder, type ColumnValue, type TypeCarrier } from '../tables/column-builder.js';
+import type { IfStrict, Phantom } from '../type-options.js';
 import { sqlTypes } from '../types/built-in.js';
 import { isInteger, type SqlType } from '../types/sql-type.js';
 import { checkNumeric, inUnitOf, quotientType } from './arithmetic.js';
@@ -127,8 +128,19 @@ export function sum<T>(value: ExpressionLike<T>): Call<T | null, never> {
   return new Call('sum', [operand], sumType(operand.type));
 }
 
+/** The mean of a custom type is not decoded. Where its base type is not known, it may be a decimal or a number. */
+type Mean<Base> = Base extends string
+  ? string
+  : Base extends object
+    ? IfStrict<string | number, number>
+    : Base extends null
+      ? never
+      : number;
+
 /** The mean: a number, or for decimals a decimal with six more digits. Null over no rows. @example avg(users.c.age) */
-export function avg<T>(value: ExpressionLike<T>): Call<(T extends string ? string : number) | null, never> {
+export function avg<T, Base = T>(
+  value: ExpressionLike<T> & { readonly '~base'?: Phantom<Base> },
+): Call<Mean<Base> | null, never> {
   checkArity(arguments, 1, 'avg()', 'For each different value once, call distinct() on it.');
   const operand = checkNumeric(toExpression(value));
   const { type } = operand;

@@ -5,7 +5,7 @@ import type { Expression } from '../expressions/expression.js';
 import { asStored } from '../expressions/kinds.js';
 import type { ExpressionLike, Untyped } from '../expressions/typing.js';
 import { isNodeLike } from '../nodes/node.js';
-import type { IfStrict, ReferenceFlag } from '../type-options.js';
+import type { IfStrict, Phantom, ReferenceFlag } from '../type-options.js';
 import type { OperatorsOf } from '../types/definition.js';
 import { assertValue, isInteger, isTextual, type SqlType } from '../types/sql-type.js';
 import type { Column, ColumnComputation, ColumnDefault } from './column.js';
@@ -70,29 +70,32 @@ type Accepted<Value, Flags> = Value | (Flags extends 'nullable' ? null : never);
 type Stored<Value, Flags> = 'nullable' extends Flags ? Value | null : Value;
 
 /** Describes a column. Each method returns a new builder, so one can be shared by many tables. */
-export class ColumnBuilder<out Value = unknown, out Flags extends string = string> implements TypeCarrier<
-  Value,
-  Flags
-> {
+export class ColumnBuilder<
+  out Value = unknown,
+  out Flags extends string = string,
+  out Base = unknown,
+> implements TypeCarrier<Value, Flags> {
   /** What the builder has been told. */
   readonly spec: ColumnSpec;
   /** For the type checker only. */
   declare readonly $value: Value;
   /** For the type checker only. */
   declare readonly $flags: Flags;
+  /** For the type checker only: the values of the type that a custom type is stored as. */
+  declare readonly $base: Base;
 
   constructor(spec: ColumnSpec) {
     this.spec = spec;
   }
 
   /** Allows NULL. @example varchar(50).nullable() */
-  nullable(): ColumnBuilder<Value, Flags | 'nullable'> {
+  nullable(): ColumnBuilder<Value, Flags | 'nullable', Base> {
     checkArity(arguments, 0, 'nullable()', 'Leave the call out to have the opposite.');
     return changed(this, { nullable: true });
   }
 
   /** Makes the column the primary key, or a part of it. @example integer().primaryKey() */
-  primaryKey(options?: Omit<KeyOptions, 'nullsNotDistinct'>): ColumnBuilder<Value, Flags | 'primaryKey'> {
+  primaryKey(options?: Omit<KeyOptions, 'nullsNotDistinct'>): ColumnBuilder<Value, Flags | 'primaryKey', Base> {
     if (options === undefined) return changed(this, { primaryKey: true });
     checkPlainOptions(options, PRIMARY_KEY_OPTIONS, 'primaryKey()');
     checkKeyOptions(options, 'primaryKey()');
@@ -102,31 +105,31 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   /** Says whether the database numbers this integer column. @example integer().primaryKey().generated(false) */
   generated<On extends boolean = true>(
     on?: On,
-  ): ColumnBuilder<Value, Flags | (On extends true ? 'generated' : 'manual')> {
+  ): ColumnBuilder<Value, Flags | (On extends true ? 'generated' : 'manual'), Base> {
     if (on !== false && !isInteger(this.spec.type)) throw invalidArgument('Only an integer column can be generated().');
     return changed(this, { generated: on !== false });
   }
 
   /** Numbers the column from a sequence, where the database has them. @example integer().sequence(orderNumbers) */
-  sequence(sequence: Sequence): ColumnBuilder<Value, Flags | 'generated'> {
+  sequence(sequence: Sequence): ColumnBuilder<Value, Flags | 'generated', Base> {
     if (!(sequence instanceof Sequence)) throw invalidArgument('sequence() of a column takes a sequence(name).');
     return changed(this.generated(), { sequence });
   }
 
   /** The column's name in the database, if it is not its key. @example varchar(50).named('full_name') */
-  named(name: string): ColumnBuilder<Value, Flags> {
+  named(name: string): ColumnBuilder<Value, Flags, Base> {
     return changed(this, { name: checkName(name, 'The name of a column') });
   }
 
   /** Adds a unique constraint. @example varchar(100).unique() */
-  unique(options: KeyOptions = {}): ColumnBuilder<Value, Flags> {
+  unique(options: KeyOptions = {}): ColumnBuilder<Value, Flags, Base> {
     checkPlainOptions(options, UNIQUE_OPTIONS, 'unique()');
     checkKeyOptions(options, 'unique()');
     return changed(this, { unique: options });
   }
 
   /** Adds an index. @example timestamp().index() */
-  index(options: { readonly name?: string } = {}): ColumnBuilder<Value, Flags> {
+  index(options: { readonly name?: string } = {}): ColumnBuilder<Value, Flags, Base> {
     checkPlainOptions(options, ['name'], 'index()');
     return changed(this, { index: options });
   }
@@ -140,7 +143,7 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   references<To extends Thunk | string>(
     target: To,
     options: ReferenceOptions = {},
-  ): ColumnBuilder<Value, Flags | 'foreignKey' | IfStrict<ReferenceFlag<To>, never>> {
+  ): ColumnBuilder<Value, Flags | 'foreignKey' | IfStrict<ReferenceFlag<To>, never>, Base> {
     if (typeof target !== 'function' && typeof target !== 'string') {
       throw invalidArgument("references() takes a function, as in () => users.c.id, or a name, as in 'users.id'.");
     }
@@ -152,7 +155,7 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   /** What an INSERT sends when the column is left out: a value, a function's result or SQL. @example integer().default(0) */
   default(
     value: Accepted<Value, Flags> | (() => Accepted<Value, Flags>) | Computed<Value>,
-  ): ColumnBuilder<Value, Flags | 'hasDefault'> {
+  ): ColumnBuilder<Value, Flags | 'hasDefault', Base> {
     return changed(this, { default: clientSide(this.spec, value) });
   }
 
@@ -164,19 +167,19 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
    */
   serverDefault(
     ...value: [value?: Accepted<Value, Flags> | Computed<Value>]
-  ): ColumnBuilder<Value, Flags | 'hasDefault'> {
+  ): ColumnBuilder<Value, Flags | 'hasDefault', Base> {
     return changed(this, { default: { server: value.length === 0 ? null : serverSide(this.spec, value[0]) } });
   }
 
   /** What an UPDATE sets when the column is left out. @example timestamp().onUpdate(() => new Date()) */
   onUpdate(
     value: Accepted<Value, Flags> | (() => Accepted<Value, Flags>) | Computed<Value>,
-  ): ColumnBuilder<Value, Flags> {
+  ): ColumnBuilder<Value, Flags, Base> {
     return changed(this, { onUpdate: clientSide(this.spec, value) });
   }
 
   /** Says that the database changes the column on UPDATE, as a trigger does. @example timestamp().serverOnUpdate() */
-  serverOnUpdate(): ColumnBuilder<Value, Flags> {
+  serverOnUpdate(): ColumnBuilder<Value, Flags, Base> {
     return changed(this, { onUpdate: { server: null } });
   }
 
@@ -190,7 +193,7 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   computed(
     expression: Computed<Value> | ((columns: Readonly<Record<string, Column>>) => ReturnType<Thunk>),
     options: { readonly stored?: boolean } = {},
-  ): ColumnBuilder<Value, Flags | 'hasDefault' | 'computed'> {
+  ): ColumnBuilder<Value, Flags | 'hasDefault' | 'computed', Base> {
     checkPlainOptions(options, ['stored'], 'computed()');
     checkChoice(options.stored, [true, false], '"stored" of computed()');
     const given: unknown = expression;
@@ -206,26 +209,26 @@ export class ColumnBuilder<out Value = unknown, out Flags extends string = strin
   }
 
   /** The comment that the database keeps on the column. @example integer().comment('In cents') */
-  comment(text: string): ColumnBuilder<Value, Flags> {
+  comment(text: string): ColumnBuilder<Value, Flags, Base> {
     checkComment(text ?? null, 'a column');
     return changed(this, { comment: text });
   }
 
   /** Details that only one dialect reads. @example integer().primaryKey().dialects({ postgres: { always: true } }) */
-  dialects(details: DialectColumnOptions): ColumnBuilder<Value, Flags> {
+  dialects(details: DialectColumnOptions): ColumnBuilder<Value, Flags, Base> {
     checkDialects(details ?? null, 'a column');
     return changed(this, { dialects: { ...this.spec.dialects, ...details } });
   }
 
   /** Compares, and is unique, without regard to case. @example varchar(100).caseInsensitive().unique() */
-  caseInsensitive(): ColumnBuilder<Value, Flags> {
+  caseInsensitive(): ColumnBuilder<Value, Flags, Base> {
     checkArity(arguments, 0, 'caseInsensitive()', 'Leave the call out to have the opposite.');
     const keyOf = (value: string): string => foldCase(value);
     return collated(this, 'i', { caseInsensitive: true, ...(this.spec.type.custom ? {} : { keyOf }) });
   }
 
   /** Names the column's collation, for all dialects or for each. @example text().collate({ postgres: 'C' }) */
-  collate(collation: string | Readonly<Record<string, string>>): ColumnBuilder<Value, Flags> {
+  collate(collation: string | Readonly<Record<string, string>>): ColumnBuilder<Value, Flags, Base> {
     for (const name of isPlainObject(collation) ? Object.values(collation) : [collation])
       checkName(name, 'A collation');
     return collated(this, JSON.stringify(collation), { collation });
@@ -238,10 +241,10 @@ export function foldCase(text: string): string {
   return text.toLowerCase().replaceAll('ς', 'σ');
 }
 
-function changed<Value, Flags extends string>(
+function changed<Value, Flags extends string, Base>(
   { spec }: TypeCarrier,
   changes: Partial<ColumnSpec>,
-): ColumnBuilder<Value, Flags> {
+): ColumnBuilder<Value, Flags, Base> {
   if (spec.computed) checkNotFilled(changes);
   return new ColumnBuilder({ ...spec, ...changes });
 }
@@ -253,11 +256,11 @@ function checkNotFilled({ default: onInsert, onUpdate, generated }: Partial<Colu
   throw invalidArgument('A computed() column has no default, no onUpdate() and no sequence. Remove one of the two.');
 }
 
-function collated<Value, Flags extends string>(
+function collated<Value, Flags extends string, Base>(
   builder: TypeCarrier,
   mark: string,
   parts: Partial<SqlType>,
-): ColumnBuilder<Value, Flags> {
+): ColumnBuilder<Value, Flags, Base> {
   const { type } = builder.spec;
   if (!isTextual(type)) throw invalidArgument(`A column of type ${type.name} has no collation or case. Use varchar().`);
   return changed(builder, { type: { ...type, ...parts, signature: `${type.signature}^${mark};` } });
@@ -321,4 +324,8 @@ export interface ColumnFlags<B> {
 export type OptionalOnInsert<B> = true extends Has<B, 'nullable' | 'hasDefault'> ? true : Generated<B>;
 
 /** The column that a builder makes in the source of that name. */
-export type ColumnOf<B, SourceName extends string = string> = Column<ColumnValue<B>, SourceName> & OperatorsOf<B>;
+export type ColumnOf<B, SourceName extends string = string> = Column<ColumnValue<B>, SourceName> &
+  OperatorsOf<B> &
+  BaseOf<B>;
+
+type BaseOf<B> = B extends { readonly $base: infer Base extends {} } ? { readonly '~base'?: Phantom<Base> } : unknown;
