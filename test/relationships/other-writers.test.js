@@ -112,3 +112,15 @@ testWithSession('rows that refer to each other are deleted by a cascade', [Ring]
   await c.session.commit();
   t.deepEqual(await c.rows(Ring, 'id'), []);
 });
+
+testWithSession('an expired child that is added again does not return to its former parent', [User], async (t, c) => {
+  await c.save(...twoUsers());
+  const address = await c.session.get(Address, 1);
+  const ed = await load(address, 'user');
+  await moveChildren(c.db);
+  c.session.expire(address);
+  await load(ed, 'addresses');
+  await c.session.close();
+  c.newSession().addAll([ed, address]);
+  t.deepEqual([...ed.addresses], []);
+});

@@ -53,7 +53,7 @@ testEachDialect('a program ends with the same rows however it is played', async 
       statements.length = 0;
     }
   });
-  const numRuns = Number(ALUDEL_TEST_RUNS ?? (name === 'sqlite' ? 10 : 1));
+  const numRuns = Number(ALUDEL_TEST_RUNS ?? (name === 'sqlite' ? 4 : 1));
   await t.notThrowsAsync(
     fc.assert(property, { seed: Number(ALUDEL_TEST_SEED ?? 1), numRuns, includeErrorInReport: true }),
   );

@@ -1,5 +1,5 @@
 // A change happens on every side or on none, whatever throws.
-import { listen, load, mapperOf, selectinLoad, validate } from '@aludel/preset-orm';
+import { assign, listen, load, mapperOf, selectinLoad, validate } from '@aludel/preset-orm';
 import { Address, Group, Profile, User } from '../session/models.js';
 import { names, testWithSession } from '../session/support.js';
 
@@ -92,4 +92,18 @@ test('views of a relationship wrap each other, and it is still loaded', async (t
   relationship.addView((_, next) => `${next()}!`);
   await load(ed, 'profile');
   t.is(ed.profile, 'old!');
+});
+
+test('assign() changes nothing if a validator refuses, and all if a listener throws', async (t, {
+  session,
+  al,
+  address,
+}) => {
+  const stop = validate(User, 'addresses', refuse);
+  t.throws(() => assign(address, { email: 'b', user: al }), { message: 'refused' });
+  t.deepEqual([address.email, await session.flushPlan()], ['a', []]);
+  stop();
+  t.teardown(listen(Address, 'email', 'set', refuse));
+  t.throws(() => assign(address, { email: 'b', user: al }), { message: 'refused' });
+  t.deepEqual([address.email, address.userId], ['b', 2]);
 });

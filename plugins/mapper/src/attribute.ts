@@ -81,6 +81,12 @@ export abstract class Attribute {
   /** Throws if `write` would refuse the value for its type. */
   check(_value: unknown): void {}
 
+  /** Runs the checks and validators of `write`, and returns the function that does the rest. */
+  planWrite(state: ObjectState, value: unknown): () => void {
+    this.check(value);
+    return () => this.write(state, value);
+  }
+
   /** Resolves thunks. It runs before the mapper's first use, and again if it threw. */
   configure(): void {}
 

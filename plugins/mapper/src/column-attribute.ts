@@ -85,6 +85,23 @@ export class ColumnAttribute extends Attribute implements Tracked {
     this.assign(state, value);
   }
 
+  /** Runs the checks and validators of `write`, and returns the function that does the rest. */
+  override planWrite(state: ObjectState, given: unknown): () => void {
+    const value = given === undefined || isNodeLike(given) ? given : runValidators(this, state, given);
+    this.check(value);
+    return () => this.assign(state, value);
+  }
+
+  /** Returns a function that takes back later assignments. It tells nobody, so it is for a column with no observers. */
+  checkpoint(state: ObjectState): () => void {
+    const value = this.peek(state);
+    const wasChanged = state.changes?.has(this);
+    return () => {
+      this.put(state, value);
+      if (!wasChanged) state.changes?.delete(this);
+    };
+  }
+
   /** Throws unless the value may be assigned. */
   override check(value: unknown): void {
     if (!this.stored || this.column.computed)

@@ -3,6 +3,7 @@ import type { ExpressionLike } from '@aludel/plugin-sql';
 import type { Untyped } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Attribute, History } from './attribute.js';
+import { assignWhole } from './assign-whole.js';
 import { ColumnAttribute } from './column-attribute.js';
 import { stateFor } from './instrument.js';
 import type { ObjectState, ObjectStatus } from './state.js';
@@ -74,10 +75,8 @@ export function assignAll(state: ObjectState, values: unknown, constructing = fa
   let moreLinks: Attribute[] | undefined;
   // An object that is still being constructed is dropped if a value is refused.
   if (!constructing) {
-    for (const key of Object.keys(given)) {
-      const attribute = mapper.attribute(key);
-      if (attribute instanceof ColumnAttribute && !attribute.listeners) attribute.check(given[key]);
-    }
+    assignWhole(state, given);
+    return;
   }
   // Unlike Object.keys(), this form of loop makes no array.
   for (const key in given) {

@@ -6,7 +6,7 @@ import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { ArrayView } from './collection/array-view.js';
 import { planAssignment } from './collection/assign.js';
 import { Collection } from './collection/collection.js';
-import { exchange, NO_MEMBERS } from './collection/edit.js';
+import { exchange, NO_MEMBERS, planExchange } from './collection/edit.js';
 import { setRow, withdrawRows } from './collection/link-table.js';
 import { planCollectionMerge, untieMembers } from './collection/merge.js';
 import { keepMembersForRetry } from './collection/undo.js';
@@ -137,6 +137,13 @@ export class Holder extends Relationship {
     const collection = this.collectionOf(state);
     const assignment = planAssignment(collection, targets);
     exchange(collection, assignment, assignment.finish);
+  }
+
+  override planWrite(state: ObjectState, value: unknown): () => void {
+    this.checkWritable();
+    const targets = this.#listed(value).map(this.targetState, this);
+    const collection = this.collectionOf(state);
+    return planExchange(collection, () => planAssignment(collection, targets));
   }
 
   #listed(value: unknown): unknown[] {

@@ -65,17 +65,25 @@ export class Reference extends Relationship {
   }
 
   write(state: ObjectState, value: unknown): void {
-    this.checkWritable();
-    const link = this.link!;
-    const target = value === null ? null : this.targetState(value);
-    checkMove(link, state, target);
-    this.#assign(link, state, target);
+    this.#assign(state, this.#checked(state, value));
   }
 
-  #assign(link: Link, state: ObjectState, target: ObjectState | null): void {
+  override planWrite(state: ObjectState, value: unknown): () => void {
+    const target = this.#checked(state, value);
+    return () => this.#assign(state, target);
+  }
+
+  #checked(state: ObjectState, value: unknown): ObjectState | null {
+    this.checkWritable();
+    const target = value === null ? null : this.targetState(value);
+    checkMove(this.link!, state, target);
+    return target;
+  }
+
+  #assign(state: ObjectState, target: ObjectState | null): void {
     holdingEvents(() => {
       if (target) state.owner?.linking(state, this, target);
-      link.assign(state, target);
+      this.link!.assign(state, target);
       if (this.join.exact) this.forget(state);
       else this.#resolve(state, { target, filtered: false, epoch: state.owner?.epoch });
     });
@@ -183,9 +191,7 @@ export class Reference extends Relationship {
     const { link } = this;
     const known = link?.knownParent(source);
     if (!link || !this.writable || !known || this.#current(source) !== known) return () => {};
-    const parent = this.targetState(counterpart(known).object);
-    checkMove(link, target, parent);
-    return () => this.#assign(link, target, parent);
+    return this.planWrite(target, counterpart(known).object);
   }
 
   override untie(source: ObjectState, unit: UnitOfWork): boolean {

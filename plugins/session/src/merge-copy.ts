@@ -1,5 +1,5 @@
 // The part of a merge that changes objects: all of it happens, or none.
-import { holdingEvents, runValidators, type ColumnAttribute, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { holdingEvents, type ColumnAttribute, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { isNodeLike } from '@aludel/plugin-sql/extend';
 import { attachAll, checkWritable } from './membership.js';
 import type { UnitOfWork } from './unit.js';
@@ -37,7 +37,7 @@ function plan(unit: UnitOfWork, targets: ReadonlyMap<ObjectState, ObjectState>, 
       if (target.status === 'transient') attribute.merge(source, target);
       else if (attribute.observers.length > 0) steps.push(planAssignment(attribute, source, target));
       else {
-        undo.push(capture(attribute, target));
+        undo.push(attribute.checkpoint(target));
         attribute.merge(source, target);
       }
     }
@@ -57,18 +57,6 @@ function plan(unit: UnitOfWork, targets: ReadonlyMap<ObjectState, ObjectState>, 
 function planAssignment(attribute: ColumnAttribute, source: ObjectState, target: ObjectState): Step {
   const given = attribute.peek(source);
   const { mutable } = attribute.type;
-  const isPlain = !isNodeLike(given);
-  const copy = mutable && isPlain && given !== null ? mutable.restore(mutable.snapshot(given)) : given;
-  const value = isPlain ? runValidators(attribute, target, copy) : copy;
-  attribute.check(value);
-  return () => attribute.assign(target, value);
-}
-
-function capture(attribute: ColumnAttribute, state: ObjectState): Step {
-  const value = attribute.peek(state);
-  const wasChanged = state.changes?.has(attribute);
-  return () => {
-    attribute.put(state, value);
-    if (!wasChanged) state.changes?.delete(attribute);
-  };
+  const isShared = mutable && given !== null && !isNodeLike(given);
+  return attribute.planWrite(target, isShared ? mutable.restore(mutable.snapshot(given)) : given);
 }

@@ -20,6 +20,15 @@ export function exchange(collection: Collection, change: Exchange, finish?: () =
   applyExchange(collection, change, finish);
 }
 
+/** Checks an exchange now, and returns the function that makes it. Members may move until then, so `plan` is asked twice. */
+export function planExchange(collection: Collection, plan: () => Exchange & { finish?(): void }): () => void {
+  checkExchange(collection, plan());
+  return () => {
+    const change = plan();
+    applyExchange(collection, change, change.finish);
+  };
+}
+
 /** What it takes to make the members exactly these. */
 export function exchangeFor({ members }: Collection, wanted: ReadonlySet<ObjectState>): Exchange {
   return {

@@ -4,7 +4,7 @@ import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import type { Counterpart } from '../relationship.js';
 import { planAssignment } from './assign.js';
 import type { Collection } from './collection.js';
-import { applyExchange, checkExchange, type Exchange } from './edit.js';
+import { planExchange } from './edit.js';
 import { mayHoldUnseen } from './unseen.js';
 
 /**
@@ -18,14 +18,9 @@ export function planCollectionMerge(source: Collection, target: Collection, coun
   const lost = source.lost().map(counterpart);
   const isHeld = (member: ObjectState): boolean => target.members.has(member) || mayHoldUnseen(target, member);
   const replaces = told === 'whole' && (status === 'loaded' || status === 'assigned');
-  const plan = (): Exchange & { finish?(): void } =>
-    replaces ? planAssignment(target, members) : { leaving: lost.filter(isHeld), joining: members };
-  checkExchange(target, plan());
-  return () => {
-    // Other parts of the merge may have moved members since the check.
-    const change = plan();
-    applyExchange(target, change, change.finish);
-  };
+  return planExchange(target, () =>
+    replaces ? planAssignment(target, members) : { leaving: lost.filter(isHeld), joining: members },
+  );
 }
 
 /** See `Relationship.untie`. */

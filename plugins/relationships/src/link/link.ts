@@ -226,6 +226,8 @@ export class Link implements Tracked {
   announce(child: ObjectState, { byUser }: { readonly byUser: boolean }): void {
     const parent = this.parentOf(child);
     if (!parent || !this.decides) return;
+    // The parent that an expired key once led to is no news of the database.
+    if (!byUser && !this.pairs.every((pair) => pair.child.isLoaded(child))) return;
     this.remember(child, parent);
     showParent(this, child, parent, { byUser });
   }
