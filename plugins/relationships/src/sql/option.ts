@@ -34,6 +34,8 @@ export interface EagerLoader<Settings = never, LevelsSetting extends string = ne
   ): EagerOption<Key, Target, Nested, Owner, Narrowed, Levels>;
   /** Every relationship of the entity that no other option names. */
   (all: '*', settings?: Settings): EagerWildcard;
+  /** Takes no call. With fewer than four signatures to try, TypeScript 5 and 6 report on every one. */
+  (path: never, ...rest: never[]): never;
   /** Takes no call that the others refuse. The compiler reports the last signature, so this one names the mistake. */
   <Path, Rest extends unknown[]>(
     path: PathOrMistake<Path>,
