@@ -31,7 +31,7 @@ function isFactor(value: unknown, stored: SqlType): boolean {
 const valuesOf = ({ name }: SqlType): string => (name === 'decimal' || name === 'bigint' ? name : 'number');
 
 /** A calculated type under the conversions of a custom one, if its `decode` can take such values. */
-export function inUnitOf(unit: SqlType, calculated: SqlType): SqlType {
+function inUnitOf(unit: SqlType, calculated: SqlType): SqlType {
   const { custom } = unit;
   if (!custom || unit.name === 'unknown' || valuesOf(unit) !== valuesOf(calculated)) return calculated;
   const base = inUnitOf(custom.base, calculated);

@@ -5,7 +5,7 @@ import { typeOfBuilder, type ColumnValue, type TypeCarrier } from '../tables/col
 import type { IfStrict, Phantom } from '../type-options.js';
 import { sqlTypes } from '../types/built-in.js';
 import { isInteger, type SqlType } from '../types/sql-type.js';
-import { checkNumeric, inUnitOf, quotientType } from './arithmetic.js';
+import { checkNumeric, quotientType } from './arithmetic.js';
 import { Call } from './call.js';
 import { conversion } from './cast.js';
 import { toExpression, toOperand } from './coerce.js';
@@ -144,7 +144,7 @@ export function avg<T, Base = T>(
   checkArity(arguments, 1, 'avg()', 'For each different value once, call distinct() on it.');
   const operand = checkNumeric(toExpression(value));
   const { type } = operand;
-  return new Call('avg', [operand], inUnitOf(type, type.name === 'decimal' ? quotientType(type) : sqlTypes.float));
+  return new Call('avg', [operand], type.name === 'decimal' ? quotientType(type) : sqlTypes.float);
 }
 
 /** The least value; null over no rows. @example min(orders.c.placedAt) */
