@@ -23,10 +23,11 @@ export async function insertRows(batching: Batching, batch: InsertRows): Promise
   const { table, returning = [] } = batch;
   const found = returning.length > 0 ? indirectionOf(batching, table) : null;
   const indirection = found instanceof Promise ? await found : found;
-  if (indirection?.returnsRows === false) return insertIndirectly(batching, batch, indirection);
+  if (indirection?.returnsRows === false) return await insertIndirectly(batching, batch, indirection);
   const needsSelect =
     runtime.capabilities.insertReturning && table.primaryKey.length > 0 && returning.some(isByTrigger);
-  return needsSelect ? insertAndReadBack(batching, batch) : insertDirectly(batching, batch);
+  // Without the await, an error's stack would end here and not at the caller.
+  return await (needsSelect ? insertAndReadBack(batching, batch) : insertDirectly(batching, batch));
 }
 
 /** Whether the database fills the column by means of its own. RETURNING misses what an AFTER trigger does. */
