@@ -27,7 +27,7 @@ async function generatedKeys(
 function rowSet({ purpose, columns, firstKey, packings = [] }: RowSetRequest): RowSet | undefined {
   // Large values would double in size as hexadecimal, and a bare native type may take no text.
   const fits = (type: SqlType, index: number): boolean =>
-    index >= firstKey ? isInteger(type) : type.definition !== undefined || (type.name !== 'blob' && !type.native);
+    index >= firstKey ? isInteger(type) : type.name !== 'blob' && (type.definition !== undefined || !type.native);
   if (purpose !== 'update' || !columns.every(({ type }, index) => fits(type, index))) return undefined;
   const carriers = columns.map((_, index) => carrierOf(packings[index]));
   const hasFloats = carriers.includes('DOUBLE');

@@ -17,7 +17,7 @@ const NAMES: Partial<Record<TypeDescription['name'], string>> = {
 };
 
 export function columnType({ name, length, precision, scale, unsigned }: TypeDescription): string {
-  if (unsigned) return 'BIGINT UNSIGNED';
+  if (unsigned) return name === 'integer' ? 'INT UNSIGNED' : 'BIGINT UNSIGNED';
   if (name === 'varchar' || name === 'enum') return `VARCHAR(${length})`;
   if (name === 'decimal') return precision === undefined ? 'DECIMAL(65, 30)' : `DECIMAL(${precision}, ${scale ?? 0})`;
   return NAMES[name] ?? name.toUpperCase();

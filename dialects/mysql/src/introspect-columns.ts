@@ -1,6 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import { tokenizeSql, type TypeDescription } from '@aludel/plugin-schema/extend';
 import { COLLATIONS } from './ddl-types.js';
+import { canonicalType } from './type-names.js';
 
 /** A row of `information_schema.columns`. */
 export interface ColumnRow {
@@ -66,11 +67,13 @@ const TYPES: readonly [RegExp, TypeDescription['name']][] = [
 ];
 
 export function readType(row: ColumnRow): TypeDescription {
-  const { data_type: base, column_type: sql, collation_name: collation } = row;
+  const { data_type: base, collation_name: collation } = row;
+  const sql = canonicalType(row.column_type);
   if (base === 'decimal') {
     return { name: 'decimal', precision: Number(row.numeric_precision), scale: Number(row.numeric_scale), sql };
   }
   if (base === 'bigint' && sql.includes('unsigned')) return { name: 'bigint', unsigned: true, sql };
+  if (sql === 'int unsigned') return { name: 'integer', unsigned: true, sql };
   if (base === 'enum') {
     const strings = tokenizeSql(standardStrings(sql)).filter(({ kind }) => kind === 'string');
     return { name: 'enum', values: strings.map(({ value }) => value), sql };

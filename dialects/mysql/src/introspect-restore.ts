@@ -41,7 +41,9 @@ export async function trueDefault(
     mariaDb ? { ...row, column_default: await restored(connection, table, column, shown) } : row,
     mariaDb,
   );
-  return (/^'.*\?.*'$/s.test(text ?? '') ? await constantDefault(connection, table, column) : undefined) ?? text;
+  // MariaDB tells the default of a NOT NULL column of an empty table only through a derived one.
+  const source = mariaDb && row.data_type.endsWith('binary') ? sql`(select * from ${table} limit 1)` : table;
+  return (/^'.*\?.*'$/s.test(text ?? '') ? await constantDefault(connection, source, column) : undefined) ?? text;
 }
 
 /** MySQL's catalog ends them at the first zero. */

@@ -256,7 +256,10 @@ export class Mapper<Instance extends object = object, Columns = Readonly<Record<
   parseKey(key: unknown): unknown[] | null {
     if (key === null) return null;
     const { primaryKey } = this;
-    const byName = typeof key === 'object' && Object.getPrototypeOf(key) === Object.prototype;
+    // A value of a defined type, such as a range, may itself be a plain object.
+    const { key: first, column } = primaryKey[0]!;
+    const isRecord = typeof key === 'object' && Object.getPrototypeOf(key) === Object.prototype;
+    const byName = isRecord && (first in key || !column.type.definition || !column.type.check(key));
     const names = byName ? Object.keys(key) : [];
     const fits = byName
       ? names.length === primaryKey.length && primaryKey.every((part) => names.includes(part.key))

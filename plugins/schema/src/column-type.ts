@@ -11,7 +11,7 @@ export function describeType({ type, name: column, source }: Column, dialect: st
   const collation = typeof type.collation === 'object' ? type.collation[dialect] : type.collation;
   const sql = native?.[dialect];
   const form = formOf(type, dialect);
-  if (sql !== undefined) return { name: 'native', sql, collation, declared: type, form };
+  if (sql !== undefined) return { name: 'native', sql, values, collation, declared: type, form };
   if (name !== 'unknown')
     return { name, length, precision, scale, unsigned, values, caseInsensitive, collation, declared: type, form };
   const advice = type.definition
@@ -35,7 +35,7 @@ export function builderOf(type: TypeDescription, dialect: string): ColumnBuilder
   }
   if (name === 'native') return loose(types.customType({ native: { [dialect]: type.sql! } }));
   if (name === 'decimal') return loose(types.decimal(precision, scale));
-  if (name === 'bigint') return loose(types.bigint({ unsigned: type.unsigned ?? false }));
+  if (name === 'bigint' || name === 'integer') return loose(types[name]({ unsigned: type.unsigned ?? false }));
   // No catalog tells that a timestamp is declared as a string.
   if (name === 'timestamp' && type.declared?.mode) return loose(types.timestamp({ mode: type.declared.mode }));
   if (name === 'enum') return loose(types.enumOf(values!));

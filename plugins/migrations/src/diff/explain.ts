@@ -9,18 +9,29 @@ import {
 
 const DIGITS: Partial<Record<TypeDescription['name'], number>> = { smallint: 5, integer: 10, bigint: 19 };
 
+/** Whether both are written as lists of strings, as in `enum('a','b')`, and the second has all of the first. */
+function listsMore({ sql: from = '' }: TypeDescription, { sql: to = '' }: TypeDescription): boolean {
+  const [before = [], after = []] = [from, to].map(
+    (sql): string[] => sql.match(/^\w+(?=\(')|'(?:[^'\\]|\\.|'')*'/gs) ?? [],
+  );
+  return before.length > 1 && before.every((part) => after.includes(part));
+}
+
 /** Whether every value of one type is a value of the other. */
 function widens(from: TypeDescription, to: TypeDescription): boolean {
   const textual = ({ name }: TypeDescription): boolean => name === 'varchar' || name === 'text' || name === 'enum';
   const length = (type: TypeDescription): number =>
     type.length ?? (type.values ? Math.max(...type.values.map((value) => value.length)) : Infinity);
   const before = (type: TypeDescription): number =>
-    type.unsigned ? 20 : (DIGITS[type.name] ?? (type.precision ?? Infinity) - (type.scale ?? 0));
+    type.unsigned && type.name === 'bigint'
+      ? 20
+      : (DIGITS[type.name] ?? (type.precision ?? Infinity) - (type.scale ?? 0));
   const after = (type: TypeDescription): number =>
     DIGITS[type.name] ? 0 : type.precision ? (type.scale ?? 0) : Infinity;
+  if (listsMore(from, to)) return true;
   if (textual(from)) return textual(to) && length(to) >= length(from);
   if (to.unsigned && !from.unsigned) return false;
-  if (from.unsigned && to.name === 'bigint') return Boolean(to.unsigned);
+  if (from.unsigned && to.name === from.name) return Boolean(to.unsigned);
   if (DIGITS[from.name] && to.name === 'float') return from.name !== 'bigint';
   if (
     (DIGITS[from.name] && DIGITS[to.name]) ||

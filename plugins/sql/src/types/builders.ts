@@ -1,4 +1,4 @@
-import { checkChoice, checkPlainOptions, checkWhole, invalidArgument } from '../arguments.js';
+import { checkChoice, checkPlainOptions, checkWhole, invalidArgument, isPlainObject } from '../arguments.js';
 import { ColumnBuilder } from '../tables/column-builder.js';
 import { jsonType, sqlTypes } from './built-in.js';
 import type { SqlType } from './sql-type.js';
@@ -8,13 +8,23 @@ function column<T, Flags extends string = never>(type: SqlType): ColumnBuilder<T
 }
 
 /**
- * A 32-bit integer, as a number. A lone integer primary key is generated when it is left out.
+ * A 32-bit integer, as a number. A lone integer primary key is generated when it is left out. An `unsigned` one starts
+ * at 0, and reaches 2^32 - 1 where the database has such a type.
  *
  * @example
  * table('users', { id: integer().primaryKey() });
  */
-export function integer(): ColumnBuilder<number, 'integer'> {
-  return column(sqlTypes.integer);
+export function integer(options: { readonly unsigned?: boolean } = {}): ColumnBuilder<number, 'integer'> {
+  // A caller such as Array.from() may pass what is no options.
+  const unsigned = isPlainObject(options) && isUnsigned(options, 'integer()');
+  return column(unsigned ? sqlTypes.unsignedInteger : sqlTypes.integer);
+}
+
+function isUnsigned(options: { readonly unsigned?: boolean }, owner: string): boolean {
+  checkPlainOptions(options, ['unsigned'], owner);
+  const { unsigned = false } = options;
+  if (typeof unsigned !== 'boolean') throw invalidArgument(`"unsigned" of ${owner} must be true or false.`);
+  return unsigned;
 }
 
 /** A 16-bit integer, as a number. @example smallint().default(0) */
@@ -29,10 +39,7 @@ export function smallint(): ColumnBuilder<number, 'integer'> {
  * bigint().primaryKey();
  */
 export function bigint(options: { readonly unsigned?: boolean } = {}): ColumnBuilder<bigint, 'integer'> {
-  checkPlainOptions(options, ['unsigned'], 'bigint()');
-  const { unsigned = false } = options;
-  if (typeof unsigned !== 'boolean') throw invalidArgument('"unsigned" of bigint() must be true or false.');
-  return column(unsigned ? sqlTypes.unsignedBigint : sqlTypes.bigint);
+  return column(isUnsigned(options, 'bigint()') ? sqlTypes.unsignedBigint : sqlTypes.bigint);
 }
 
 /** A double-precision number. @example float().nullable() */

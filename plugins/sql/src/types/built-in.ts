@@ -33,6 +33,11 @@ const whole = { check: Number.isSafeInteger, expects: 'a whole number' };
 const textual = { check: isText, expects: 'a well-formed string' };
 
 const integer = createType<number>('integer', 'i', whole);
+const unsignedInteger = createType<number>('integer', 'I', {
+  ...whole,
+  fits: (value) => value >= 0 && value < 2 ** 32,
+  unsigned: true,
+});
 const wideInteger = createType<number>('integer', 'w', { ...whole, wide: true });
 const smallint = createType<number>('smallint', 's', { ...whole, fits: (value) => value >= -32768 && value <= 32767 });
 const bigint = createType<bigint>('bigint', 'n', {
@@ -145,6 +150,7 @@ function enumOf(values: readonly string[]): SqlType<string> {
 /** The built-in types themselves, for nodes and codecs. Tables are declared with column builders. */
 export const sqlTypes = Object.freeze({
   integer,
+  unsignedInteger,
   wideInteger,
   smallint,
   bigint,

@@ -63,7 +63,7 @@ export interface SqlType<T = unknown> {
   readonly longNumbers?: 'bigint' | 'round';
   /** An integer that may need more than 32 bits, such as a count. */
   readonly wide?: boolean;
-  /** A bigint from 0 to 2^64 - 1. */
+  /** An integer or a bigint that starts at 0. */
   readonly unsigned?: boolean;
   /** Whether texts that differ only in case are equal. */
   readonly caseInsensitive?: boolean;
