@@ -21,7 +21,7 @@ const FLOORS = [
     'loader-dynamic',
     'path-query',
   ].map((name) => `plugins/${name}`),
-  ['echo', 'opentelemetry', 'replicas', 'migrations'].map((name) => `plugins/${name}`),
+  ['echo', 'opentelemetry', 'replicas', 'migrations', 'pgvector'].map((name) => `plugins/${name}`),
   ['sqlite', 'postgres', 'mysql', 'oracle', 'mssql'].map((name) => `dialects/${name}`),
   ['presets/core', 'presets/orm'],
   ['test/kit'],

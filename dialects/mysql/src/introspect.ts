@@ -16,6 +16,7 @@ import { asComparison } from './ddl-checks.js';
 import { restored, trueDefault, WIDE } from './introspect-restore.js';
 import { standardStrings, type ColumnRow } from './introspect-columns.js';
 import { tableDetails, toColumn, toIndexes, toPrimaryKey, type Row } from './introspect-details.js';
+import { canonicalType } from './type-names.js';
 
 type Fragment = ReturnType<typeof sql>;
 
@@ -47,6 +48,8 @@ const listTables = (connection: SchemaConnection, schema: string | undefined): P
 
 /** Reads `information_schema` of MySQL 8 and of MariaDB. A named schema is a database. */
 export const introspector: Introspector = {
+  readType: async (column, context) => (await import('./types/read.js')).readType(column, context),
+  canonicalType: async (_, type) => canonicalType(type),
   defaultSchema: async (connection) => (await read(connection, sql`select database() as name`))[0]!.name ?? '',
   ignoresCase: async (connection) =>
     (await read(connection, sql`select @@lower_case_table_names as folds`))[0]!.folds !== '0',

@@ -61,7 +61,12 @@ function listTable(
 
 export const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
   const { operands, tuples } = node;
-  const left = operands.map((operand) => comparable(out.operand(operand), operand.type, out));
+  const left = operands.map((operand) => {
+    const { type } = operand;
+    // MySQL's IN finds nothing in a TIME column that has fewer digits than the values.
+    if (type.name === 'time' && type.native?.['mysql']) return `CAST(${out.value(operand)} AS TIME(6))`;
+    return comparable(out.operand(operand), type, out);
+  });
   const hasJson = operands.some(({ type }) => type.name === 'json');
   // MySQL's IN does not compare JSON, but its = does.
   const placeholders = writeInList(

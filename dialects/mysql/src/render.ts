@@ -18,6 +18,7 @@ import {
   type SqlWriter,
 } from '@aludel/plugin-sql/extend';
 import { sortOutsideDistinct } from './render-distinct.js';
+import { byPosition } from './render-enums.js';
 import { withGroupValues } from './render-groups.js';
 import { comparable, inList } from './render-lists.js';
 import { paging, rowCount } from './render-paging.js';
@@ -69,7 +70,7 @@ const comparison: RenderRule<NodeKinds['comparison']> = (node, out, next) => {
   const { operator, left, right } = node;
   if (left instanceof Column && right.kind === 'jsonPath') return next(node.with({ right: yielding(right, out) }));
   if (right instanceof Column && left.kind === 'jsonPath') return next(node.with({ left: yielding(left, out) }));
-  if (left.type.name !== 'json' || right.type.name !== 'json') return next(node);
+  if (left.type.name !== 'json' || right.type.name !== 'json') return next(byPosition(node, out));
   return `${comparable(out.value(left), left.type, out)} ${operator} ${comparable(out.value(right), right.type, out)}`;
 };
 

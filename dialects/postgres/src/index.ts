@@ -8,6 +8,7 @@ import { DRIVER_OPTIONS, type PostgresOptions } from './options.js';
 export type {} from './ddl.js';
 export type { ListenOptions, Subscription } from './listen.js';
 export type { PostgresOptions } from './options.js';
+export { textJson } from './text-json.js';
 
 /**
  * PostgreSQL, through `pg`.

@@ -35,6 +35,8 @@ async function read<Row>({ query }: SchemaConnection, select: Fragment): Promise
 
 /** Reads `pg_catalog`, in four statements a schema. */
 export const introspector: Introspector = {
+  readType: async (column, context) =>
+    (await import('./types/read.js')).readType(column, { ...context, describe: (type) => toType({ type }) }),
   defaultSchema: async ({ query }) =>
     (await query<{ name: string }>(sql`select current_schema()::text as name`))[0]!.name,
   async enterSchemaOf({ query }, table) {
@@ -77,7 +79,7 @@ export const introspector: Introspector = {
 
   async canonicalType({ query }, type) {
     const rows = await query(sql`explain (verbose, costs off) select cast(null as ${sql.raw(type)})`).catch(ifInvalid);
-    return rows && /NULL::(.*)/.exec(String(Object.values(rows[1]!)[0]))?.[1];
+    return rows && /NULL.*::(.*)/.exec(String(Object.values(rows[1]!)[0]))?.[1];
   },
 };
 
@@ -148,7 +150,7 @@ const TYPES = new Map<string, TypeDescription['name']>([
   ['timestamp with time zone', 'timestamp'],
 ]);
 
-function toType({ type, labels, collation }: ColumnRow): TypeDescription {
+function toType({ type, labels, collation }: Pick<ColumnRow, 'type'> & Partial<ColumnRow>): TypeDescription {
   if (labels) return { name: 'enum', values: labels, sql: type };
   const base = type.replace(/\(.*?\)/, '');
   const [size, scale = 0] = (/\((.*?)\)/.exec(type)?.[1]?.split(',') ?? []).map(Number);

@@ -90,7 +90,10 @@ export const renderer: Renderer = {
       const plain = [node.operand, node.pattern].some(
         ({ type, kind }) => type.caseInsensitive || kind === 'call' || kind === 'concat',
       );
-      return `${out.operand(node.operand)}${plain ? ' COLLATE "default"' : ''} ${node.ignoreCase ? 'ILIKE' : 'LIKE'} ${likePattern(node, out)}`;
+      // An enum type has no LIKE.
+      const { type } = node.operand;
+      const cast = type.name === 'enum' && type.native?.['postgres'] ? '::text' : '';
+      return `${out.operand(node.operand)}${cast}${plain ? ' COLLATE "default"' : ''} ${node.ignoreCase ? 'ILIKE' : 'LIKE'} ${likePattern(node, out)}`;
     },
     match: ({ operand, words }, out) =>
       `to_tsvector('simple', ${out.value(operand)}) @@ plainto_tsquery('simple', ${out.bindConverted(words, WORDS, 'match()')})`,

@@ -12,6 +12,16 @@ import { renderer } from './render.js';
 
 export type {} from './ddl.js';
 export type { SqliteOptions } from './options.js';
+export {
+  booleanAs,
+  declaredAs,
+  orZeroDate,
+  timeAs,
+  timestampAs,
+  uuidAs,
+  type SpellingOptions,
+  type TimestampSpelling,
+} from './types/spelt.js';
 
 /**
  * SQLite, through `better-sqlite3`.

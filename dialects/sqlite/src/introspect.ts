@@ -26,6 +26,7 @@ export const FOLDED_INDEX = 'aludel_folded_';
 
 /** Reads `sqlite_master` and the pragmas. A named schema is an attached database. */
 export const introspector: Introspector = {
+  readType: async (column, context) => (await import('./types/read.js')).readType(column, context),
   defaultSchema: async () => 'main',
   ignoresCase: async () => true,
   hasSchema: async ({ query }, schema) =>

@@ -9,6 +9,7 @@ import {
 } from '@aludel/plugin-sql/extend';
 import type { Database } from 'better-sqlite3';
 import { calculate, format, parse, round, sortKey, type Decimal } from './codecs-decimal.js';
+import { spellingFunctions } from './spellings.js';
 import { longest, shortest } from './render-zeros.js';
 
 const MOST_PATTERN_BYTES = 50_000;
@@ -69,6 +70,7 @@ function jsonKey(text: string): string {
 
 /** Each gives NULL if its first argument is NULL. */
 const FUNCTIONS: Record<string, (value: unknown, ...rest: unknown[]) => unknown> = {
+  ...spellingFunctions,
   aludel_fold: (text) => foldCase(String(text)),
   aludel_lower: (text) => lower(String(text)),
   aludel_upper: (text) => upper(String(text)),

@@ -26,7 +26,7 @@ export interface TypeDescription {
   readonly precision?: number | undefined;
   /** The digits after a decimal's point. */
   readonly scale?: number | undefined;
-  /** Of `bigint`. */
+  /** Of `integer` and `bigint`. */
   readonly unsigned?: boolean | undefined;
   /** Of `enum`. A declared enum is a string column, and its table has a check of these values. */
   readonly values?: readonly string[] | undefined;

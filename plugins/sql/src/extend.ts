@@ -40,6 +40,7 @@ export {
   type SqlType,
   type TypeName,
 } from './types/sql-type.js';
+export { withSpecialDates, type SpecialDates } from './types/special-values.js';
 export { formatTimestamp } from './types/temporal-text.js';
 
 export { Call } from './expressions/call.js';

@@ -68,7 +68,9 @@ export class Equivalence {
   }
 }
 
-const words = (text: string): string => text.toLowerCase().replace(/\s+/g, '');
+/** Case and spaces count only inside quotes, as in the values of an enum. */
+const words = (text: string): string =>
+  text.replace(/'[^']*'|"[^"]*"|([^'"]+)/g, (part, bare?: string) => bare?.toLowerCase().replace(/\s+/g, '') ?? part);
 
 /** The tokens of an expression, without quotes, case, or parentheses round the whole or round one token. */
 function essence(text: string): string {
