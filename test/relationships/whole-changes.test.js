@@ -1,5 +1,5 @@
 // A change happens on every side or on none, whatever throws.
-import { assign, listen, load, mapperOf, selectinLoad, validate } from '@aludel/preset-orm';
+import { assign, listen, load, mapperOf, selectinLoad, stateOf, validate } from '@aludel/preset-orm';
 import { Address, Group, Profile, User } from '../session/models.js';
 import { names, testWithSession } from '../session/support.js';
 
@@ -106,4 +106,13 @@ test('assign() changes nothing if a validator refuses, and all if a listener thr
   t.teardown(listen(Address, 'email', 'set', refuse));
   t.throws(() => assign(address, { email: 'b', user: al }), { message: 'refused' });
   t.deepEqual([address.email, address.userId], ['b', 2]);
+});
+
+test('a rollback unloads a collection that an undone change kept a member out of', async (t, { newSession }) => {
+  const session = newSession({ autoflush: false });
+  (await session.get(Address, 1)).userId = 2;
+  const ed = await session.get(User, 1);
+  t.is((await load(ed, 'addresses')).length, 0);
+  await session.rollback();
+  t.false(stateOf(ed).isLoaded('addresses'));
 });

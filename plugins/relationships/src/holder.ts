@@ -214,7 +214,10 @@ export class Holder extends Relationship {
       );
     }
     if (this.isMap) checkKeysDiffer(this, targets);
-    collection.fill(this.present(state, targets), filtered ? 'filtered' : 'loaded');
+    const members = this.present(state, targets);
+    // A rollback takes back the change that keeps a stored member out, and so this load too.
+    if (members !== targets) collection.save();
+    collection.fill(members, filtered ? 'filtered' : 'loaded');
   }
 
   /** The stored members that were not lost, and those that were gained. */
