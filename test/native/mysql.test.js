@@ -109,6 +109,14 @@ onMysql('zero dates are read, found and copied where a default has one', async (
   });
 });
 
+onMysql('a zero date is not null', async (t, { open }) => {
+  const { db, Draft } = await adopt(t, open, [
+    'create table drafts (id int primary key, at datetime not null)',
+    'insert ignore into drafts values (1, 0)',
+  ]);
+  t.deepEqual(await idsWhere(db, Draft, Draft.c.at.isNull()), []);
+});
+
 onMysql('what cannot be read exactly is an error that names the column', async (t, { open }) => {
   const { db, Odd } = await adopt(t, open, [
     "create table odds (id int primary key, flag tinyint(1), kind enum('a'), day date)",

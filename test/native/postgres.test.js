@@ -98,7 +98,7 @@ onPostgres('native values that raw SQL wrote are found, copied and declared agai
       ["date default 'infinity'", 'orInfinity(date())', orInfinite(day, 'date')],
       ["timestamp default '-infinity'", 'orInfinity(timestampWithoutZone())', orInfinite(moment, 'timestamp')],
       ['char(4)', 'char(4)', oneOf('', 'a', ' a ', 'é😀', 'abcd')],
-      ['real', 'real()', () => `${signed(1e6) / 7}e${signed(30)}`],
+      ['real', 'real()', (id) => (id === 1 ? 2 ** 87 : `${signed(1e6) / 7}e${signed(30)}`)],
       ['json', 'textJson()', oneOf('{"b":1,"a":[2]}', '{"a":[2],"b":1}', '"x"', '1.5')],
       ['varchar', "declaredAs('character varying', text())", word],
       ['macaddr[]', "array(declaredAs('macaddr', text()))", arrayOf('macaddr', oneOf('0800.2b01.0204'))],

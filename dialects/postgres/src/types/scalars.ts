@@ -34,9 +34,11 @@ export function citext(): ColumnBuilder<string, never> {
 function fitsReal(value: number): boolean {
   const single = Math.fround(value);
   const digits = value.toExponential().replace(/e.*|\D/g, '').length;
-  // A float may lie halfway between two decimals, and the server then takes the even one.
-  const nearby = [single, single * (1 - Number.EPSILON)];
-  return single === value || (digits <= 9 && nearby.some((one) => Number(one.toPrecision(digits)) === value));
+  if (single === value) return true;
+  if (digits > 9 || single === 0 || !Number.isFinite(single)) return false;
+  // A float may lie halfway between two decimals. At a power of two, the nearer one may belong to the float below.
+  const [nearest = 0, lower] = [single, single * (1 - Number.EPSILON)].map((one) => Number(one.toPrecision(digits)));
+  return value === nearest || value === lower || Math.fround(nearest) !== single;
 }
 
 /**
