@@ -120,6 +120,12 @@ export const renderer: Renderer = {
     conflict,
     arithmetic,
     comparison,
+    nullTest(node, out, next) {
+      // IS NULL also finds the zero dates of a NOT NULL column.
+      const { name, definition } = node.operand.type;
+      const mayBeZero = definition && !node.negated && (name === 'date' || name === 'timestamp');
+      return mayBeZero ? `${out.operand(node.operand)} <=> NULL` : next(node);
+    },
     inQuery(node, out, next) {
       const { query } = node;
       return next(
