@@ -14,7 +14,7 @@ import {
 import { sql } from '@aludel/plugin-sql';
 import { asComparison } from './ddl-checks.js';
 import { restored, trueDefault, WIDE } from './introspect-restore.js';
-import { standardStrings, type ColumnRow } from './introspect-columns.js';
+import { readType, standardStrings, type ColumnRow } from './introspect-columns.js';
 import { tableDetails, toColumn, toIndexes, toPrimaryKey, type Row } from './introspect-details.js';
 import { canonicalType } from './type-names.js';
 
@@ -57,6 +57,23 @@ export const introspector: Introspector = {
     (await query(sql`select 1 from information_schema.schemata where schema_name = ${schema}`)).length > 0,
   tableNames: async (connection, schema) => (await listTables(connection, schema)).map((row) => row.table_name),
   tables: readTables,
+  async views(connection, schema) {
+    const rows = await read<ColumnRow>(
+      connection,
+      sql`select * from information_schema.columns where table_schema = ${inSchema(schema)} order by table_name, ordinal_position`,
+    );
+    const views = await read(
+      connection,
+      sql`select table_name from information_schema.views where table_schema = ${inSchema(schema)}`,
+    );
+    const names = new Set(views.map((row) => row.table_name));
+    return [...groupBy(rows, (row) => row.table_name)]
+      .filter(([name]) => names.has(name))
+      .map(([name, columns]) => ({
+        name,
+        columns: columns.map((row) => ({ name: row.column_name, type: readType(row), nullable: true })),
+      }));
+  },
 
   async canonicalSql(connection, table, expression) {
     const explain = (await isMariaDb(connection)) ? sql`explain extended` : sql`explain format=traditional`;

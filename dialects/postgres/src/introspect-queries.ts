@@ -96,9 +96,9 @@ export const namespace = (schema: Schema): Fragment =>
   sql`(select oid from pg_namespace where nspname = ${schema === undefined ? sql`current_schema()` : sql`${schema}::text`})`;
 
 /** Partitions and the tables of extensions belong to something else. */
-export const tablesOf = (schema: Schema): Fragment => sql`(
+export const tablesOf = (schema: Schema, kinds: Fragment = sql`'r', 'p'`): Fragment => sql`(
   select oid, relname, relpersistence, reltablespace, relam, reloptions, reltoastrelid, relreplident from pg_class t
-  where relnamespace = ${namespace(schema)} and relkind in ('r', 'p') and not relispartition
+  where relnamespace = ${namespace(schema)} and relkind in (${kinds}) and not relispartition
     and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = t.oid and deptype = 'e'))`;
 
 const columnNames = (table: Fragment, numbers: Fragment): Fragment => sql`array(
@@ -116,7 +116,7 @@ export const tablesQuery = (schema: Schema): Fragment => sql`
     relreplident as replica_identity
   from ${tablesOf(schema)} t order by relname`;
 
-export const columnsQuery = (schema: Schema): Fragment => sql`
+export const columnsQuery = (schema: Schema, kinds?: Fragment): Fragment => sql`
   select t.relname as table, attname as name, format_type(atttypid, atttypmod) as type, not attnotnull as nullable,
     attidentity as identity, attgenerated as computed, pg_get_expr(adbin, adrelid) as expression,
     (select collname from pg_collation where oid = attcollation and collname <> 'default') as collation,
@@ -134,7 +134,7 @@ export const columnsQuery = (schema: Schema): Fragment => sql`
     col_description(t.oid, attnum) as comment, attstorage as storage,
     (select typstorage from pg_type where oid = atttypid) as usual_storage,
     to_jsonb(a) ->> 'attcompression' as compression, nullif(attstattarget, -1) as statistics, attoptions as parameters
-  from ${tablesOf(schema)} t join pg_attribute a on attrelid = t.oid and attnum > 0 and not attisdropped
+  from ${tablesOf(schema, kinds)} t join pg_attribute a on attrelid = t.oid and attnum > 0 and not attisdropped
   left join pg_attrdef d on adrelid = t.oid and adnum = attnum order by attnum`;
 
 const SET_ON_DELETE = sql`translate(newer ->> 'confdelsetcols', '[]', '{}')::smallint[]`;

@@ -55,6 +55,11 @@ export const introspector: Introspector = {
   tableNames: async (connection, schema) =>
     (await read<TableName>(connection, sql`select relname as name from ${tablesOf(schema)} t`)).map(({ name }) => name),
   tables: readTables,
+  async views(connection, schema) {
+    const rows = await read<ColumnRow>(connection, columnsQuery(schema, sql`'v', 'm'`));
+    const views = [...groupBy(rows, ({ table }) => table)].sort(([a], [b]) => (a < b ? -1 : 1));
+    return views.map(([name, columns]) => ({ name, columns: columns.map(toColumn) }));
+  },
 
   async sequences(connection, schema) {
     const rows = await read<{ name: string; start: number; increment: number }>(

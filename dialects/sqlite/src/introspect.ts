@@ -13,7 +13,7 @@ import {
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
 import { CASE_INSENSITIVE } from './ddl-types.js';
-import { firstList, fold, isWord, parseDefinition, textOf, type Clause, type Item } from './introspect-definition.js';
+import { firstList, fold, isWord, parseDefinition, textOf, type Clause } from './introspect-definition.js';
 import { collationOf, columnDetails, keyDetails } from './introspect-details.js';
 
 interface Entry {
@@ -35,8 +35,10 @@ export const introspector: Introspector = {
   async tables(connection, schema) {
     const tables: TableDescription[] = [];
     for (const entry of await listTables(connection, schema)) tables.push(await readTable(connection, schema, entry));
-    return tables.map((table) => ({ ...table, foreignKeys: table.foreignKeys.map((key) => resolve(key, tables)) }));
+    const byName = new Map(tables.map((table) => [fold(table.name), table]));
+    return tables.map((table) => ({ ...table, foreignKeys: table.foreignKeys.map((key) => resolve(key, byName)) }));
   },
+  views: readViews,
 };
 
 export async function readOneTable(
@@ -53,6 +55,30 @@ function listTables({ query }: SchemaConnection, schema = 'main'): Promise<Entry
     select m.name, m.sql from ${sql.identifier(schema)}.sqlite_master m
     join pragma_table_list l on l.name = m.name and l.schema = ${schema} and l.type = 'table'
     where m.type = 'table' and substr(m.name, 1, 7) <> 'sqlite_' order by m.name`);
+}
+
+async function readViews(
+  { query }: SchemaConnection,
+  schema = 'main',
+): Promise<Pick<TableDescription, 'name' | 'columns'>[]> {
+  const entries = await query<Entry>(sql`
+    select name from ${sql.identifier(schema)}.sqlite_master
+    where type = 'view' or sql like 'create virtual table %' order by name`);
+  const views = [];
+  for (const { name } of entries) {
+    const rows = await query<{ name: string; type: string }>(
+      sql`select name, type from pragma_table_info(${name}, ${schema}) order by cid`,
+    ).catch((error: Error) => {
+      // SQLite keeps a view whose table, function or module is gone.
+      if (/\bno such \w+|circularly defined|expected \d+ columns/.test(error.message)) return [];
+      throw error;
+    });
+    // BLOB is also what SQLite calls a column whose type it cannot tell.
+    const typeOf = (type: string): TypeDescription => readType(type === 'BLOB' ? '' : type, undefined);
+    const columns = rows.map((row) => ({ name: row.name, type: typeOf(row.type), nullable: true }));
+    if (columns.length > 0) views.push({ name, columns });
+  }
+  return views;
 }
 
 async function readTable(
@@ -77,7 +103,7 @@ async function readTable(
     const declared = text.slice(item.typeStart, item.typeEnd).trim();
     const computed = item.clauses.find(({ kind }) => kind === 'as');
     const isRowid = !withoutRowid && primaryKey?.columns.length === 1 && /^integer\s*(\/\*.*)?$/is.test(declared);
-    const type = readType(declared, text, item);
+    const type = readType(declared, collationOf(text, item));
     const generated = isRowid && Number(row.pk) > 0;
     const expression = computed && textOf(text, firstList(computed.tokens).parts[0]!);
     return {
@@ -140,14 +166,13 @@ const NAMED_TYPES: readonly [RegExp, TypeDescription['name']][] = [
   [/real|floa|doub/, 'float'],
 ];
 
-function readType(declared: string, text: string, item: Item): TypeDescription {
+function readType(declared: string, collation: string | undefined): TypeDescription {
   const lower = declared.toLowerCase();
   const [size, scale = 0] = (/\(([\d\s,]+)\)/.exec(lower)?.[1]?.split(',') ?? []).map(Number);
   if (/^(decimal|numeric)/.test(lower))
     return { name: 'decimal', ...(size && { precision: size, scale }), sql: declared };
   const name = NAMED_TYPES.find(([pattern]) => pattern.test(lower))?.[1] ?? 'native';
   if (name !== 'text') return { name, sql: declared };
-  const collation = collationOf(text, item);
   const noCase = collation?.toLowerCase() === 'nocase';
   return {
     ...(size && lower.includes('char') ? { name: 'varchar', length: size } : { name }),
@@ -177,8 +202,8 @@ function readReference(
 }
 
 /** A reference may spell its target in another case, and may leave out the target's primary key. */
-function resolve(key: ForeignKeyDescription, tables: readonly TableDescription[]): ForeignKeyDescription {
-  const target = tables.find(({ name }) => fold(name) === fold(key.target.name));
+function resolve(key: ForeignKeyDescription, tables: ReadonlyMap<string, TableDescription>): ForeignKeyDescription {
+  const target = tables.get(fold(key.target.name));
   if (!target) return key;
   const spelt = (column: string): string =>
     target.columns.find(({ name }) => name.toLowerCase() === column.toLowerCase())?.name ?? column;

@@ -14,7 +14,10 @@ export type ModelProperties = Readonly<Record<string, TypeCarrier | Property>>;
 export interface ModelOptions<Properties = ModelProperties>
   extends
     Omit<MapperOptions, 'primaryKey'>,
-    TableOptions<{ readonly [Key in keyof Properties]: ColumnOf<Properties[Key]> }> {}
+    TableOptions<{ readonly [Key in keyof Properties]: ColumnOf<Properties[Key]> }> {
+  /** The attributes that identify a row, for a table or a view that has no primary key. It creates no constraint. */
+  readonly identifiedBy?: readonly (keyof Properties & string)[];
+}
 
 /**
  * The default of captured options, which is what types their callbacks' parameters. It must leave out those with thunks:
@@ -58,6 +61,11 @@ export function splitOptions(options: object = {}): { tableOptions: TableOptions
   const isForTable = ([name]: [string, unknown]): boolean => (tableOptionNames as readonly string[]).includes(name);
   return {
     tableOptions: Object.fromEntries(entries.filter(isForTable)),
-    mapperOptions: Object.fromEntries(entries.filter((entry) => !isForTable(entry))),
+    // A mapper calls it primaryKey, which in a model is the table's option.
+    mapperOptions: Object.fromEntries(
+      entries
+        .filter((entry) => !isForTable(entry))
+        .map(([name, value]) => [name === 'identifiedBy' ? 'primaryKey' : name, value]),
+    ),
   };
 }

@@ -7,7 +7,8 @@ type MarkedKeys<Properties> = {
 }[keyof Properties];
 
 /** The names of the attributes in the primary key of an instance's class; `never` for a plain class. */
-export type KeyNamesOf<Instance> = (OptionsOf<Instance> extends { readonly primaryKey: readonly (infer Name)[] }
+export type KeyNamesOf<Instance> = (OptionsOf<Instance> extends
+  { readonly primaryKey: readonly (infer Name)[] } | { readonly identifiedBy: readonly (infer Name)[] }
   ? string extends Name
     ? never
     : Name

@@ -4,12 +4,15 @@ import type { TransformOptions, TransformResult } from 'jiti';
  * Text that may be something that Sucrase drops, or leaves for a runtime that lacks it. A match in a comment or a
  * string only costs time.
  */
-const NEEDS_BABEL = [
-  /\brequire\s*\(/,
-  /\bimport\s*(\(|\.\s*meta\b)/,
-  /\b(namespace|module)\s+[\w$.]+\s*\{/,
-  /(^|[{(,;}])\s*@[A-Za-z_$]/m,
-];
+const NEEDS_BABEL = [/\brequire\s*\(/, /\bimport\s*(\(|\.\s*meta\b)/, /\b(namespace|module)\s+[\w$.]+\s*\{/];
+const DECORATOR = /(^|[{(,;}])[ \t]*@[A-Za-z_$]/m;
+/** A string, or a constant that is a plain template. The SQL in them often has `@variables`. */
+const TEXT = /^const [^\s=]+ = `(?:[^`\\$]|\\.|\$(?!\{))*`;$|'(?:[^'\\\n]|\\.)*'/gms;
+
+function needsBabel(source: string): boolean {
+  if (NEEDS_BABEL.some((pattern) => pattern.test(source))) return true;
+  return DECORATOR.test(source) && DECORATOR.test(source.replace(TEXT, ''));
+}
 
 /** Runs TypeScript or JavaScript as the module at `file`, and gives its default export. */
 export async function evaluate(file: string, source: string): Promise<unknown> {
@@ -29,7 +32,7 @@ export async function evaluate(file: string, source: string): Promise<unknown> {
 
   // The time of jiti's own Babel grows with the square of a file's classes: about a minute for 337 models.
   function transform(options: TransformOptions): TransformResult {
-    if (options.async && !NEEDS_BABEL.some((pattern) => pattern.test(options.source))) {
+    if (options.async && !needsBabel(options.source)) {
       try {
         return { code: withSucrase(options.source) };
       } catch {

@@ -46,8 +46,10 @@ export interface Migrations {
   sql(options?: MigrationScriptOptions): Promise<string>;
   /** Records a state without running anything, and gives the whole name. @example await db.migrations.mark('add_users', 'applied'); */
   mark(name: string, state: 'applied' | 'pending'): Promise<string>;
+  /** TypeScript models with a file for each table, as sources by file name. @example await db.migrations.introspect({ split: true }); */
+  introspect(options: IntrospectOptions & { readonly split: true }): Promise<Record<string, string>>;
   /** TypeScript models of the database's tables. @example await writeFile('models.ts', await db.migrations.introspect()); */
-  introspect(options?: IntrospectOptions): Promise<string>;
+  introspect(options?: IntrospectOptions & { readonly split?: false | undefined }): Promise<string>;
   /** The declared tables, or else the database's, as a Mermaid ER diagram. @example await db.migrations.diagram(); */
   diagram(options?: { readonly database?: boolean | undefined }): Promise<string>;
 }
@@ -117,7 +119,7 @@ export function migrations(options: MigrationsOptions = {}): Plugin {
         },
         sql: (given = {}) => script(project, given),
         mark: (title, state) => mark(project, title, state),
-        introspect: (given = {}) => introspect(project, given),
+        introspect: ((given = {}) => introspect(project, given)) as Migrations['introspect'],
         diagram: (given = {}) => diagram(project, given),
       };
       kernel.extend({ migrations: commands });

@@ -1,11 +1,17 @@
 import type * as types from '@aludel/plugin-sql';
 import { sequence, table as declareTable, type Table, type TableOptions } from '@aludel/plugin-sql';
-import { isInteger, type Column } from '@aludel/plugin-sql/extend';
+import { ColumnBuilder, isInteger, type Column, type Sequence, type TypeCarrier } from '@aludel/plugin-sql/extend';
 import { builderOf, portableDefault } from './column-type.js';
-import type { IndexDescription, IndexDetailsDescription, SchemaDescription, TableDescription } from './description.js';
+import type {
+  ColumnDescription,
+  IndexDescription,
+  IndexDetailsDescription,
+  SchemaDescription,
+  TableDescription,
+} from './description.js';
 import { nodeOf } from './expression.js';
 import { reflectedFrom } from './foreign-details.js';
-import { derivedName, sameTable } from './names.js';
+import { derivedName, nameKey } from './names.js';
 import { tokenizeSql } from './tokens.js';
 
 /** Turns a string column and the check that `enumOf()` made for it back into an enum. */
@@ -26,9 +32,17 @@ export function withEnums(table: TableDescription): TableDescription {
 }
 
 /** Declares the tables that a catalog describes. A foreign key to a table that is not among them is left out. */
-export function declareTables({ tables, sequences }: SchemaDescription, dialect: string): Table[] {
-  const counters = sequences.map(({ name, ...options }) => sequence(name, options));
+export function declareTables(
+  { tables, sequences }: SchemaDescription,
+  dialect: string,
+  overridesOf: (table: TableDescription) => Readonly<Record<string, TypeCarrier>> | undefined,
+): Table[] {
+  const counters = new Map(
+    sequences.map(({ name, ...options }) => [nameKey({ name, ...options }), sequence(name, options)]),
+  );
+  const places = new Map(tables.map((table, place) => [nameKey(table), place]));
   const declared: Table[] = tables.map(withEnums).map((described) => {
+    const overrides = new Map(Object.entries(overridesOf(described) ?? {}));
     // The one name that cannot be a key.
     const keyOf = (name: string): string => {
       let key = name;
@@ -36,20 +50,9 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
       return key;
     };
     const builders = described.columns.map((column) => {
-      let builder = builderOf(column.type, dialect).named(column.name);
-      const given = portableDefault({ ...column, exactDefault: false }, builder);
-      const counter = column.sequence && counters.find((one) => sameTable(one, column.sequence!));
-      if (column.nullable) builder = builder.nullable();
-      if (isInteger(builder.spec.type))
-        builder = counter ? builder.sequence(counter) : builder.generated(column.generated ?? false);
-      if (given) builder = builder.serverDefault(given);
-      if (column.computation)
-        builder = builder.computed(nodeOf(column.computation.expression), { stored: column.computation.stored });
-      else if (column.computed !== undefined) builder = builder.serverDefault().serverOnUpdate();
-      if (column.comment !== undefined) builder = builder.comment(column.comment);
-      if (column.dialects) builder = builder.dialects(column.dialects);
-      if (column.serverUpdated) builder = builder.serverOnUpdate();
-      return [keyOf(column.name), builder] as const;
+      const counter = column.sequence && counters.get(nameKey(column.sequence));
+      const override = overrides.get(column.name);
+      return [keyOf(column.name), columnBuilder(column, { dialect, counter, override })] as const;
     });
     const { primaryKey } = described;
     const options: TableOptions = {
@@ -74,7 +77,7 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
       indexes: described.indexes.filter(({ exclusion }) => !exclusion).map((index) => indexOptions(index, keyOf)),
       exclusions: described.indexes.filter(({ exclusion }) => exclusion).map((index) => indexOptions(index, keyOf)),
       foreignKeys: described.foreignKeys
-        .filter(({ target }) => tables.some((one) => sameTable(one, target)))
+        .filter(({ target }) => places.has(nameKey(target)))
         .map(({ name, columns, target, targetColumns, onDelete, onUpdate, deferrable, onDeleteColumns, dialects }) => ({
           name,
           onDelete,
@@ -84,7 +87,7 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
           onDeleteColumns: onDeleteColumns?.map(keyOf),
           columns: columns.map(keyOf),
           references: (): (Column | undefined)[] => {
-            const { columns: all } = declared.find((one) => sameTable(one, target))!;
+            const { columns: all } = declared[places.get(nameKey(target))!]!;
             return targetColumns.map((wanted) => all.find((column) => column.name === wanted));
           },
         })),
@@ -92,8 +95,40 @@ export function declareTables({ tables, sequences }: SchemaDescription, dialect:
     };
     return declareTable(described.name, Object.fromEntries(builders), options as never) as Table;
   });
-  for (const [position, table] of declared.entries()) reflectedFrom.set(table, { dialect, found: tables[position]! });
+  for (const [position, table] of declared.entries()) {
+    const found = tables[position]!;
+    const columns = found.columns.filter(({ name }) => !Object.hasOwn(overridesOf(found) ?? {}, name));
+    reflectedFrom.set(table, { dialect, found: { ...found, columns } });
+  }
   return declared;
+}
+
+function columnBuilder(
+  column: ColumnDescription,
+  { dialect, counter, override }: { dialect: string; counter: Sequence | undefined; override: TypeCarrier | undefined },
+): ColumnBuilder {
+  let builder = builderOf(column.type, dialect);
+  // Another type may write the default's value otherwise, so it keeps the catalog's words.
+  const given =
+    override && column.default !== undefined
+      ? nodeOf(column.default)
+      : portableDefault({ ...column, exactDefault: false }, builder);
+  if (override) builder = new ColumnBuilder({ type: override.spec.type });
+  if (column.nullable && !override?.spec.primaryKey) builder = builder.nullable();
+  if (isInteger(builder.spec.type)) {
+    builder = counter ? builder.sequence(counter) : builder.generated(column.generated ?? false);
+  } else if (column.generated || counter) builder = builder.serverDefault(...(counter ? [counter.next()] : []));
+  if (given) builder = builder.serverDefault(given);
+  if (column.computation) {
+    builder = builder.computed(nodeOf(column.computation.expression), { stored: column.computation.stored });
+  } else if (column.computed !== undefined) builder = builder.serverDefault().serverOnUpdate();
+  if (column.comment !== undefined) builder = builder.comment(column.comment);
+  if (column.dialects) builder = builder.dialects(column.dialects);
+  if (column.serverUpdated) builder = builder.serverOnUpdate();
+  if (column.serverFilled) builder = builder.serverDefault();
+  const [event, otherEvent] = column.setByTrigger ?? [];
+  if (event) builder = builder.setByTrigger(otherEvent ? undefined : event);
+  return new ColumnBuilder({ ...builder.spec, ...override?.spec, name: column.name });
 }
 
 type KeyOf = (name: string) => string;

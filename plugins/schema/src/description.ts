@@ -80,10 +80,12 @@ export interface ColumnDescription extends DialectDetails {
   readonly sequence?: SequenceDescription | undefined;
   /** The default that the database applies. */
   readonly default?: SchemaExpression | undefined;
-  /** Declared: the database fills the column by means that DDL does not show, such as a trigger. */
+  /** The database fills the column by means that DDL does not show, such as a trigger. */
   readonly serverFilled?: boolean | undefined;
   /** Reflected: the database gives the column a new value whenever its row is updated. */
   readonly serverUpdated?: boolean | undefined;
+  /** Reflected: the statements on which a trigger of its table may set the column. */
+  readonly setByTrigger?: readonly ('insert' | 'update')[] | undefined;
   /** Declared: what an INSERT sends, if SQL can say it. Adding the column gives it to the rows that exist. */
   readonly clientDefault?: Node | undefined;
   /** Reflected: the expression of a computed column, which cannot be written to. */

@@ -19,6 +19,11 @@ export interface Introspector {
   tableNames(connection: SchemaConnection, schema: string | undefined): Promise<string[]>;
   /** The schema's tables. Expressions are the catalog's text, with strings quoted as in standard SQL. */
   tables(connection: SchemaConnection, schema: string | undefined): Promise<TableDescription[]>;
+  /** The columns of the schema's views and virtual tables. One that cannot be read, as its table is gone, is left out. */
+  views?(
+    connection: SchemaConnection,
+    schema: string | undefined,
+  ): Promise<Pick<TableDescription, 'name' | 'columns'>[]>;
   /** The schema's sequences, without those that belong to an identity column. */
   sequences?(connection: SchemaConnection, schema: string | undefined): Promise<SequenceDescription[]>;
   /** Whether the database takes table names that differ only in case for the same. */

@@ -29,3 +29,8 @@ export function qualifiedName({ schema, name }: TableName): string {
 export function sameTable(a: TableName, b: TableName): boolean {
   return a.name === b.name && a.schema === b.schema;
 }
+
+/** A text that is equal for two names of one table, for use as the key of a map. */
+export function nameKey({ schema, name }: TableName): string {
+  return schema === undefined ? name : `${schema}\0${name}`;
+}

@@ -12,10 +12,9 @@ import {
 import { createAll, dropAll, type Wanted } from './create-all.js';
 import { inlineNode, isDdlNode } from './ddl/nodes.js';
 import { ddlRules } from './ddl/rules.js';
-import { declareTables } from './declare.js';
-import { qualifiedName } from './names.js';
 import { isSchemaObject, tableNameOf, type SchemaObject } from './objects/declare.js';
-import { readWithTargets, type ReflectOptions } from './reflect.js';
+import { reflect, reflectObjects } from './reflect-api.js';
+import type { ReflectOptions } from './reflect.js';
 import { SchemaService } from './service.js';
 
 /** Which tables to create or drop. */
@@ -48,13 +47,20 @@ export interface Schema {
    */
   refresh(view: SchemaObject | TableLike | string, options?: { readonly concurrently?: boolean }): Promise<void>;
   /**
-   * Reads tables from the database, with those that they refer to. They go by name, or by `schema.name` if they are in
+   * Reads tables and views, with the tables that they refer to. They go by name, or by `schema.name` if they are in
    * another schema than the one that is read.
    *
    * @example
    * const { users } = await db.schema.reflect({ only: ['users'] });
    */
   reflect(options?: ReflectOptions): Promise<Record<string, Table>>;
+  /**
+   * Reads the definitions of views, triggers, routines and the other schema objects, as the config's `objects` takes them.
+   *
+   * @example
+   * createDatabase({ ...config, tables: Object.values(await db.schema.reflect()), objects: await db.schema.reflectObjects() });
+   */
+  reflectObjects(options?: Pick<ReflectOptions, 'schema' | 'only'>): Promise<SchemaObject[]>;
 }
 
 declare module '@aludel/kernel' {
@@ -113,18 +119,8 @@ export function schemaPlugin(): Plugin {
           const object = { ...target, options };
           return service.connect(({ connection }) => service.apply({ kind: 'refreshObject', object }, connection));
         },
-        async reflect(options = {}) {
-          checkOptionNames(options, ['schema', 'only'], 'reflect()');
-          if (!Array.isArray(options.only ?? []))
-            throw new AludelError('INVALID_OPTION', '"only" is an array of names.');
-          return service.connect(async ({ connection }) => {
-            const usual = await service.introspector.defaultSchema(connection);
-            const tables = declareTables(await readWithTargets(service, connection, options), service.dialectName);
-            const keyOf = ({ schema = usual, name }: Table): string =>
-              schema === (options.schema ?? usual) ? name : qualifiedName({ schema, name });
-            return Object.fromEntries(tables.map((table) => [keyOf(table), table]));
-          });
-        },
+        reflect: async (options = {}) => reflect(service, options),
+        reflectObjects: async (options = {}) => reflectObjects(service, options),
       };
       kernel.extend({ schema });
     },

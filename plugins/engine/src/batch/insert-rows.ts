@@ -1,6 +1,6 @@
 import type { ExecuteResult } from '@aludel/kernel';
 import { insert, select } from '@aludel/plugin-sql';
-import type { Column, CompiledStatement, Insert } from '@aludel/plugin-sql/extend';
+import type { Column, CompiledStatement, Insert, Table } from '@aludel/plugin-sql/extend';
 import { blankArray } from '@aludel/plugin-sql/internal';
 import type { InsertRows } from '../contract.js';
 import { chunksOf, maxRows, rounded, type Chunk, type Row } from './chunks.js';
@@ -24,19 +24,25 @@ export async function insertRows(batching: Batching, batch: InsertRows): Promise
   const found = returning.length > 0 ? indirectionOf(batching, table) : null;
   const indirection = found instanceof Promise ? await found : found;
   if (indirection?.returnsRows === false) return await insertIndirectly(batching, batch, indirection);
-  const needsSelect =
-    runtime.capabilities.insertReturning && table.primaryKey.length > 0 && returning.some(isByTrigger);
+  const needsSelect = runtime.capabilities.insertReturning && rowKeyOf(table).length > 0 && returning.some(isByTrigger);
   // Without the await, an error's stack would end here and not at the caller.
   return await (needsSelect ? insertAndReadBack(batching, batch) : insertDirectly(batching, batch));
 }
 
 /** Whether the database fills the column by means of its own. RETURNING misses what an AFTER trigger does. */
-function isByTrigger({ default: source, computed, primaryKey }: Column): boolean {
+function isByTrigger({ default: source, computed, primaryKey, setByTrigger }: Column): boolean {
+  if (setByTrigger?.includes('insert')) return true;
   return source !== undefined && 'server' in source && source.server === null && !computed && !primaryKey;
 }
 
+/** What a new row is found by: the primary key, or else a unique key that cannot be null. */
+function rowKeyOf(table: Table): readonly Column[] {
+  if (table.primaryKey.length > 0) return table.primaryKey;
+  return table.uniqueKeys.find((key) => key.every(({ nullable }) => !nullable)) ?? [];
+}
+
 async function insertAndReadBack(batching: Batching, batch: InsertRows): Promise<unknown[][]> {
-  const key = batch.table.primaryKey;
+  const key = rowKeyOf(batch.table);
   return readInserted(batching, batch, await insertDirectly(batching, { ...batch, returning: key }));
 }
 
@@ -45,7 +51,7 @@ async function readInserted(
   { table, returning = [] }: InsertRows,
   keys: readonly Row[],
 ): Promise<unknown[][]> {
-  const found = keys.length > 0 ? await readBack(batching, table.primaryKey, keys, returning) : [];
+  const found = keys.length > 0 ? await readBack(batching, rowKeyOf(table), keys, returning) : [];
   if (found.includes(undefined)) throw unmatchedError(table);
   return found as unknown[][];
 }
@@ -53,13 +59,13 @@ async function readInserted(
 /** The rows go one by one, so that each one's key can be found. */
 async function insertIndirectly(batching: Batching, batch: InsertRows, indirection: Indirection): Promise<unknown[][]> {
   const { table, columns } = batch;
-  const places = table.primaryKey.map((column) => placeOf(column, columns));
-  const [missing, ...others] = table.primaryKey.filter((column) => placeOf(column, columns) < 0);
+  const places = rowKeyOf(table).map((column) => placeOf(column, columns));
+  const [missing, ...others] = rowKeyOf(table).filter((column) => placeOf(column, columns) < 0);
   if (places.length === 0 || others.length > 0 || (missing && !indirection.generatedKey)) throw unmatchedError(table);
   const keys: Row[] = [];
   for (const given of batch.rows) {
     const row = [...given];
-    for (const [index, column] of table.primaryKey.entries()) {
+    for (const [index, column] of rowKeyOf(table).entries()) {
       const place = places[index] ?? -1;
       if (place >= 0) row[place] = await evaluate(batching, column, row[place]);
     }
@@ -122,7 +128,7 @@ function placeOf(column: Column, columns: readonly Column[]): number {
 }
 
 function keysOf({ table, columns }: Plan, rows: readonly Row[]): Row[] {
-  const places = table.primaryKey.map((column) => placeOf(column, columns));
+  const places = rowKeyOf(table).map((column) => placeOf(column, columns));
   return rows.map((row) => places.map((place) => row[place]));
 }
 
@@ -146,7 +152,7 @@ async function insertReturning(batching: Batching, plan: Plan, chunk: Chunk): Pr
 
 async function insertAndSelect(batching: Batching, plan: Plan, chunk: Chunk): Promise<(unknown[] | undefined)[]> {
   const { table, returning } = plan;
-  const key = table.primaryKey;
+  const key = rowKeyOf(table);
   if (key.length === 0) throw unmatchedError(table);
   if (chunk.irregular || plan.pairing === 'one by one') [plan, chunk] = await withKnownKey(batching, plan, chunk);
   const { result } = await send(batching, plan, chunk, []);
@@ -171,7 +177,7 @@ async function insertAndSelect(batching: Batching, plan: Plan, chunk: Chunk): Pr
 async function withKnownKey(batching: Batching, plan: Plan, { rows }: Chunk): Promise<[Plan, Chunk]> {
   const columns = [...plan.columns];
   const row = [...rows[0]!];
-  for (const column of plan.table.primaryKey) {
+  for (const column of rowKeyOf(plan.table)) {
     const place = placeOf(column, columns);
     if (place >= 0) row[place] = await evaluate(batching, column, row[place]);
     else if (!column.generated) {

@@ -1,12 +1,10 @@
-import { AludelError, createDatabase, definePlugin, type PluginInfo } from '@aludel/kernel';
+import { createDatabase, definePlugin, type PluginInfo } from '@aludel/kernel';
 import { Command, CommanderError } from 'commander';
-import { existsSync } from 'node:fs';
-import { mkdir, writeFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { dirname, resolve } from 'node:path';
 import { messageOf } from '../source-text.js';
 import { loadConfig, openDatabase } from './config.js';
 import { EXIT, EXIT_HELP } from './exit-codes.js';
+import { addIntrospectCommand } from './introspect.js';
 import { addMigrateCommands, type WithDatabase } from './migrate.js';
 import { columns, note, print, withHeartbeat } from './terminal.js';
 
@@ -32,24 +30,7 @@ function createProgram(): Command {
     withDatabase,
   );
 
-  program
-    .command('introspect')
-    .description('write models, with relationships, from an existing database')
-    .option('-o, --out <file>', 'the file to write; standard output by default', (file: string) => resolve(file))
-    .option('--force', 'replace that file if it exists')
-    .option('--schema <name>', "the schema to read; the connection's by default")
-    .option('--only <tables...>', 'these tables, and those that they refer to')
-    .action(({ out, force, ...which }: { out?: string; force?: boolean; schema?: string; only?: string[] }) => {
-      if (out !== undefined && !force && existsSync(out))
-        throw new AludelError('INVALID_OPTION', `${out} exists. Add --force to replace it.`);
-      return withDatabase(async (db) => {
-        const source = await withHeartbeat(db.migrations.introspect(which));
-        if (out === undefined) return print(source);
-        await mkdir(dirname(out), { recursive: true });
-        await writeFile(out, source);
-        print(out);
-      });
-    });
+  addIntrospectCommand(program, withDatabase);
 
   program
     .command('diagram')

@@ -9,7 +9,7 @@ import {
 import type { Project } from '../project.js';
 import { claim } from './code.js';
 import { isUniqueKey } from './model-relationships.js';
-import { readOwnTables } from './models.js';
+import { readOwnSchema } from './models.js';
 
 /** Mermaid's strings have no escapes. */
 const printable = (text: string): string => text.replace(/["%\\~\p{Cc}]/gu, '_');
@@ -36,7 +36,7 @@ function attribute(table: TableDescription, { name, type, nullable }: ColumnDesc
 export async function diagram(project: Project, options: { readonly database?: boolean | undefined }): Promise<string> {
   checkOptionNames(options, ['database'], 'diagram()');
   const tables = options.database
-    ? (await readOwnTables(project, {})).tables.map(withEnums)
+    ? (await readOwnSchema(project, {}, { everyKind: false })).tables.map(withEnums)
     : project.service.describe().tables;
   const [labels, taken] = [new Map<string, string>(), new Set<string>()];
   const entity = (table: TableName): string => {

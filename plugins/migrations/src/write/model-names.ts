@@ -1,3 +1,4 @@
+import * as declarers from '@aludel/plugin-schema';
 import { isIdentifier } from './code.js';
 
 /** The words of a name, whether it is in snake, camel or any other case. */
@@ -26,14 +27,23 @@ export const camelCase = (name: string, fallback: string): string =>
   );
 export const pascalCase = (name: string, fallback: string): string => joined(wordsOf(name).map(capital), fallback);
 
-// Regular English only. The names are a first draft, for the user to keep or change.
+export const kebabCase = (name: string, fallback: string): string => wordsOf(name).join('-') || fallback;
+
+// Regular English, and the few other words that tables often have. The names are a first draft, to keep or change.
 export function singular(name: string): string {
-  if (/(ss|us|is|series|news)$/i.test(name) || name.length < 4) return name;
-  return name.replace(/(?<=[^aeiou])ies$/, 'y').replace(/(?<=ss|x|ch|sh|[^aeiou]us)es$|s$/, '');
+  if (/(ss|us|is|series|species|news|alias|canvas)$/i.test(name) || name.length < 4) return name;
+  if (/(movie|cookie|cache)s$/i.test(name)) return name.slice(0, -1);
+  return name
+    .replace(/People$/, 'Person')
+    .replace(/Children$/, 'Child')
+    .replace(/(?<=[^aeiou])ies$/, 'y')
+    .replace(/(?<=ss|x|ch|sh|[^aeiou]us|lias)es$|s$/, '');
 }
 
 export function plural(name: string): string {
-  if (!/[a-z]$/.test(name)) return `${name}List`;
+  if (!/[a-z]$/.test(name) || /(series|species|news)$/i.test(name)) return `${name}List`;
+  if (/(^c|C)hild$/.test(name)) return `${name}ren`;
+  if (/(^p|P)erson$/.test(name)) return name.replace(/erson$/, 'eople');
   return /[^aeiou]y$/.test(name) ? `${name.slice(0, -1)}ies` : /(s|x|ch|sh)$/.test(name) ? `${name}es` : `${name}s`;
 }
 
@@ -42,7 +52,7 @@ export const reservedKeys = (): Set<string> =>
   new Set([...Object.getOwnPropertyNames(Object.prototype), 'toJSON', 'then']);
 
 /** What the generated file needs for itself, or would hide from whoever imports it. */
-export const reservedClasses = (): Set<string> =>
+export const reservedNames = (): Set<string> =>
   new Set([
     'Array',
     'BigInt',
@@ -50,6 +60,7 @@ export const reservedClasses = (): Set<string> =>
     'Date',
     'Error',
     'Function',
+    'Infinity',
     'Map',
     'Number',
     'Object',
@@ -58,4 +69,6 @@ export const reservedClasses = (): Set<string> =>
     'String',
     'Symbol',
     'Uint8Array',
+    ...['models', 'tables', 'sequences', 'objects', 'model', 'belongsTo', 'hasOne', 'hasMany', 'manyToMany'],
+    ...Object.keys(declarers),
   ]);

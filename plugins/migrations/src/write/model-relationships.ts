@@ -1,95 +1,100 @@
-import { sameTable, type ForeignKeyDescription, type TableDescription } from '@aludel/plugin-schema/extend';
-import { claim, entry, list, member, options, quoted, type Code } from './code.js';
+import type { ForeignKeyDescription, TableDescription } from '@aludel/plugin-schema/extend';
+import { claim, entry, options, quoted, type Code } from './code.js';
+import { columnsThunk, isLinkTable, type Entity, type Reference } from './model-entities.js';
+import { uniqueSetsOf } from './model-keys.js';
 import { camelCase, pascalCase, plural } from './model-names.js';
 
-/** A table as the generated file declares it. */
-export interface Entity {
-  readonly table: TableDescription;
-  /** Of its class, or of its constant if it is a plain table. */
-  readonly name: string;
-  readonly isModel: boolean;
-  readonly keys: ReadonlyMap<string, string>;
-  readonly takenKeys: Set<string>;
-  readonly relationships: string[];
-}
-
-/** A table that holds nothing but two foreign keys. */
-export function isLinkTable({ columns, foreignKeys: keys, primaryKey }: TableDescription): boolean {
-  const linked = keys.flatMap((key) => key.columns);
-  const whole = (primaryKey?.columns.length ?? columns.length) === columns.length;
-  return keys.length === 2 && whole && linked.length === columns.length && new Set(linked).size === linked.length;
-}
-
-export function columnsThunk({ name, keys }: Entity, columns: readonly string[]): string {
-  const handles = columns.map((column) => member(`${name}.c`, keys.get(column)!));
-  return `() => ${handles.length === 1 ? handles[0] : list(handles)}`;
-}
-
 /** Whether at most one row can refer to each row of the key's target. */
-export function isUniqueKey(
-  { primaryKey, uniques, indexes }: TableDescription,
-  { columns }: ForeignKeyDescription,
-): boolean {
-  const indexed = indexes
-    .filter(({ unique, where }) => unique && !where)
-    .map(({ parts }) => parts.map(({ column }) => column));
-  return [primaryKey?.columns, ...uniques.map((key) => key.columns), ...indexed].some((set) =>
-    set?.every((name) => columns.includes(name!)),
-  );
+export function isUniqueKey(table: TableDescription, { columns }: ForeignKeyDescription): boolean {
+  return uniqueSetsOf(table).some((set) => set.every((name) => columns.includes(name)));
 }
 
-/** `author_id` suggests `author`; a key that is named otherwise suggests its target. */
-function roleOf({ columns }: ForeignKeyDescription, target: Entity): string {
-  const stem = columns.length === 1 ? /^(.+)Id$/.exec(camelCase(columns[0]!, ''))?.[1] : undefined;
-  return stem ?? camelCase(target.name, 'target');
+/** `author_id`, `id_author` and `fk_author` suggest `author`, and so does `author_code` if it refers to `code`. */
+function stemOf({ columns, targetColumns }: ForeignKeyDescription): string | undefined {
+  // A column that both tables have, such as a tenant's, says nothing of the role.
+  const telling = columns.filter((name, at) => columns.length === 1 || name !== targetColumns[at]);
+  const [column] = telling;
+  if (column === undefined || telling.length > 1) return undefined;
+  const name = camelCase(column, '');
+  const endings = ['Id', 'Uuid', 'Fk', pascalCase(targetColumns[columns.indexOf(column)] ?? '', 'Id')];
+  const ending = endings.find((one) => name.endsWith(one) && name !== one);
+  const stem = ending ? name.slice(0, -ending.length) : /^(?:id|fk)(\p{Lu}.*)/u.exec(name)?.[1];
+  return stem && camelCase(stem, 'target');
+}
+
+/** A column such as `begin_area` is named for what it refers to. The relationship gets that name, and the column `beginAreaId`. */
+function takeColumnKey(entity: Entity, { key: { columns, targetColumns } }: Reference): string | undefined {
+  const [column = '', other] = columns;
+  const own = camelCase(column, '');
+  const isRole = other === undefined && own !== 'id' && own !== camelCase(targetColumns[0] ?? '', '');
+  if (!isRole || entity.keys.get(column) !== own) return undefined;
+  entity.keys.set(column, claim(`${own}Id`, entity.takenKeys));
+  return own;
+}
+
+function nameOfParent(entity: Entity, reference: Reference): string {
+  const stem = stemOf(reference.key);
+  const ofColumn = stem === undefined ? takeColumnKey(entity, reference) : undefined;
+  const role = stem ?? camelCase(reference.target.name, 'target');
+  return ofColumn ?? claim(entity.takenKeys.has(role) ? `${role}Object` : role, entity.takenKeys);
+}
+
+/** Those that lead to a model. Of two foreign keys that say the same, one will do. */
+function linksOf({ references }: Entity): Reference[] {
+  const sense = ({ key, target }: Reference): string => JSON.stringify([key.columns, target.name, key.targetColumns]);
+  return [...new Map(references.filter(({ target }) => target.rowKey).map((one) => [sense(one), one])).values()];
+}
+
+// The foreign key's own ON DELETE decides what becomes of the children, as it does for every other program.
+const PASSIVE = { passiveDeletes: quoted('all') };
+
+function addPair(code: Code, child: Entity, { key, target }: Reference, toParent: string): void {
+  const between = child.references.filter((one) => one.target === target).length;
+  const isMutual = target !== child && target.references.some((one) => one.target === child);
+  const single = isUniqueKey(child.table, key);
+  const children = single ? camelCase(child.name, 'child') : plural(camelCase(child.name, 'child'));
+  const needsRole = between > 1 || target.takenKeys.has(children);
+  const toChildren = claim(needsRole ? `${children}By${pascalCase(toParent, 'Key')}` : children, target.takenKeys);
+  const foreignKey = (between > 1 || isMutual) && columnsThunk(child, key.columns);
+  const up = options({ foreignKey, backPopulates: quoted(toChildren) });
+  const down = options({ foreignKey, backPopulates: quoted(toParent), ...PASSIVE });
+  child.relationships.push(entry(toParent, code.call('belongsTo', `() => ${target.name}`, up)));
+  target.relationships.push(entry(toChildren, code.call(single ? 'hasOne' : 'hasMany', `() => ${child.name}`, down)));
+}
+
+function addManyToMany(code: Code, link: Entity, first: Reference, second: Reference): void {
+  const wanted = (own: Reference, other: Reference): string => {
+    const name = plural(stemOf(other.key) ?? camelCase(other.target.name, 'target'));
+    return own.target.takenKeys.has(name) ? `${name}Via${pascalCase(link.table.name, 'Link')}` : name;
+  };
+  const [firstWanted, secondWanted] = [wanted(first, second), wanted(second, first)];
+  const [firstKey, secondKey] = [
+    claim(firstWanted, first.target.takenKeys),
+    claim(secondWanted, second.target.takenKeys),
+  ];
+  for (const [own, key, other, otherKey] of [
+    [first, firstKey, second, secondKey],
+    [second, secondKey, first, firstKey],
+  ] as const) {
+    const settings = options({
+      through: `() => ${link.name}`,
+      foreignKey: first.target === second.target && columnsThunk(link, own.key.columns),
+      backPopulates: quoted(otherKey),
+      ...PASSIVE,
+    });
+    own.target.relationships.push(entry(key, code.call('manyToMany', `() => ${other.target.name}`, settings)));
+  }
 }
 
 /** Gives each foreign key between two models both of its relationships, and each link table too. */
 export function addRelationships(code: Code, entities: readonly Entity[]): void {
-  const modelOf = ({ target }: ForeignKeyDescription): Entity | undefined =>
-    entities.find(({ table, isModel }) => isModel && sameTable(table, target));
-  const add = (
-    owner: Entity,
-    key: string,
-    kind: string,
-    other: Entity,
-    settings: Record<string, string | false>,
-  ): void => void owner.relationships.push(entry(key, code.call(kind, `() => ${other.name}`, options(settings))));
-
-  for (const entity of entities) {
-    const { foreignKeys } = entity.table;
-    if (!entity.isModel) {
-      const [first, second] = foreignKeys.map(modelOf);
-      if (!isLinkTable(entity.table) || !first || !second) continue;
-      const ends = [first, second];
-      const keys = ends.map((end, at) => claim(plural(roleOf(foreignKeys[1 - at]!, ends[1 - at]!)), end.takenKeys));
-      for (const [at, end] of ends.entries()) {
-        const foreignKey = first === second && columnsThunk(entity, foreignKeys[at]!.columns);
-        add(end, keys[at]!, 'manyToMany', ends[1 - at]!, {
-          through: entity.name,
-          foreignKey,
-          backPopulates: quoted(keys[1 - at]!),
-        });
-      }
-      continue;
-    }
-    for (const key of foreignKeys) {
-      const target = modelOf(key);
-      if (!target) continue;
-      const between = foreignKeys.filter((one) => modelOf(one) === target).length;
-      const ambiguous =
-        between > 1 || (target !== entity && target.table.foreignKeys.some((one) => modelOf(one) === entity));
-      const role = roleOf(key, target);
-      const toParent = claim(entity.takenKeys.has(role) ? `${role}Object` : role, entity.takenKeys);
-      const single = isUniqueKey(entity.table, key);
-      const children = single ? camelCase(entity.name, 'child') : plural(camelCase(entity.name, 'child'));
-      const toChildren = claim(
-        between > 1 ? `${children}By${pascalCase(toParent, 'Key')}` : children,
-        target.takenKeys,
-      );
-      const foreignKey = ambiguous && columnsThunk(entity, key.columns);
-      add(entity, toParent, 'belongsTo', target, { foreignKey, backPopulates: quoted(toChildren) });
-      add(target, toChildren, single ? 'hasOne' : 'hasMany', entity, { foreignKey, backPopulates: quoted(toParent) });
-    }
+  // Parents are named first, since their names come from columns and can change the columns' keys.
+  const pairs = entities
+    .filter(({ rowKey }) => rowKey)
+    .flatMap((child) => linksOf(child).map((link) => ({ child, link, toParent: nameOfParent(child, link) })));
+  for (const { child, link, toParent } of pairs) addPair(code, child, link, toParent);
+  for (const entity of entities.filter(({ rowKey, table }) => !rowKey && isLinkTable(table))) {
+    const [first, second] = linksOf(entity);
+    if (first && second) addManyToMany(code, entity, first, second);
   }
 }

@@ -26,17 +26,19 @@ export class TypeImports {
     return shared;
   }
 
-  /** The import statements. */
-  get imports(): string[] {
-    return [...this.#modules].map(([module, imported]) => {
-      const names = [...imported].map(([name, local]) => (name === local ? name : `${name} as ${local}`));
-      return `import ${bindings(names)} from ${quoted(module)};`;
+  /** The import statements of a file that uses these names. */
+  importsOf(used: ReadonlySet<string>): string[] {
+    return [...this.#modules].flatMap(([module, imported]) => {
+      const names = [...imported]
+        .filter(([, local]) => used.has(local))
+        .map(([name, local]) => (name === local ? name : `${name} as ${local}`));
+      return names.length > 0 ? `import ${bindings(names)} from ${quoted(module)};` : [];
     });
   }
 
   /** The declarations of the types that columns share. */
-  get declarations(): string[] {
-    return [...this.#variables].map(([call, name]) => `export const ${name} = ${call};`);
+  get declarations(): { name: string; source: string }[] {
+    return [...this.#variables].map(([call, name]) => ({ name, source: `export const ${name} = ${call};` }));
   }
 }
 

@@ -68,11 +68,13 @@ export class Row {
 class RowDraft {
   shape: Shape;
   alone = false;
+  readonly kind: WriteKind;
   readonly #emptyShape: Shape;
   #cells: unknown[] = [];
   #count = 0;
 
-  constructor(emptyShape: Shape) {
+  constructor(kind: WriteKind, emptyShape: Shape) {
+    this.kind = kind;
     this.#emptyShape = emptyShape;
     this.shape = emptyShape;
   }
@@ -108,7 +110,7 @@ export class RowGroup {
     this.kind = kind;
     this.table = table;
     this.emptyShape = emptyShapeOf(table);
-    this.draft = new RowDraft(this.emptyShape);
+    this.draft = new RowDraft(kind, this.emptyShape);
   }
 }
 
@@ -200,6 +202,8 @@ function addValue(draft: RowDraft, write: Write, column: Column, attribute: Colu
   if (value === undefined) throw attribute.notLoaded(write.state);
   if (!(value instanceof Awaited) || value.write !== write || value.column !== column) {
     draft.add('columns', column, value);
+    if (draft.kind !== 'delete' && column.setByTrigger?.includes(draft.kind))
+      draft.shape = draft.shape.with('returning', column);
     return;
   }
   // This very column makes the value, so it is read back.

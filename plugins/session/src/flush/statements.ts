@@ -112,7 +112,7 @@ function takeReturned(rows: readonly Row[], returned: readonly (readonly unknown
   const { returning } = rows[0]!.shape;
   for (let part = 0; part < returning.length; part++) {
     for (let index = 0; index < rows.length; index++)
-      rows[index]!.write.awaited(returning[part]!).value = returned[index]![part];
+      rows[index]!.write.receive(returning[part]!, returned[index]![part]);
   }
 }
 

@@ -103,12 +103,17 @@ export class Write {
     return assignment;
   }
 
-  /** The value that this object's own row makes in a column. */
-  awaited(column: Column): Awaited {
-    for (let assignment = this.assignments!; ; assignment = assignment.next!) {
+  /** Takes what was read back from a column of this object's own row. */
+  receive(column: Column, stored: unknown): void {
+    for (let assignment = this.assignments; assignment; assignment = assignment.next) {
       const { value } = assignment;
-      if (value instanceof Awaited && value.write === this && value.column === column) return value;
+      if (!(value instanceof Awaited) || value.write !== this || value.column !== column) continue;
+      value.value = stored;
+      return;
     }
+    // A value was sent, and a trigger may have replaced it.
+    const attribute = this.state.mapper.attributeFor(column);
+    if (attribute && !attribute.same(stored, settled(this.planned(attribute)))) this.#ensure(attribute).value = stored;
   }
 
   #ensure(attribute: ColumnAttribute): Assignment {

@@ -43,6 +43,8 @@ export interface ColumnSpec {
   readonly default?: ColumnDefault;
   /** What an UPDATE that leaves it out gives it. */
   readonly onUpdate?: ColumnDefault;
+  /** The statements after which it is read back, whether or not they gave it a value. */
+  readonly setByTrigger?: readonly ('insert' | 'update')[];
   /** The sequence that numbers it. */
   readonly sequence?: Sequence;
   /** The name and the details of the primary key. */
@@ -181,6 +183,26 @@ export class ColumnBuilder<
   /** Says that the database changes the column on UPDATE, as a trigger does. @example timestamp().serverOnUpdate() */
   serverOnUpdate(): ColumnBuilder<Value, Flags, Base> {
     return changed(this, { onUpdate: { server: null } });
+  }
+
+  /**
+   * Says that a trigger may set the column on INSERT, on UPDATE, or by default on both. A flush reads it back, even if
+   * it sent a value.
+   *
+   * @example
+   * varchar(100).setByTrigger();
+   */
+  setByTrigger<Event extends 'insert' | 'update' = 'insert'>(
+    event?: Event,
+  ): ColumnBuilder<Value, Flags | (Event extends 'insert' ? 'hasDefault' : never)> {
+    checkArity(arguments, 1, 'setByTrigger()', 'Give no event to have both.');
+    checkChoice(event, ['insert', 'update'], 'The event of setByTrigger()');
+    const { default: onInsert, onUpdate, setByTrigger: earlier = [] } = this.spec;
+    return changed(this, {
+      setByTrigger: event ? [...earlier, event] : ['insert', 'update'],
+      ...(event !== 'update' && !onInsert && { default: { server: null } }),
+      ...(event !== 'insert' && !onUpdate && { onUpdate: { server: null } }),
+    });
   }
 
   /**

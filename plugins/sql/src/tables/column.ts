@@ -32,6 +32,7 @@ export type ColumnFacts = Pick<Column, 'key' | 'name'> & { readonly type: SqlTyp
       | 'generated'
       | 'default'
       | 'onUpdate'
+      | 'setByTrigger'
       | 'sequence'
       | 'computed'
       | 'comment'
@@ -59,6 +60,8 @@ export class Column<T = unknown, S extends string = string> extends Expression<T
   declare readonly default: ColumnDefault | undefined;
   /** What an UPDATE that leaves it out gives it. */
   declare readonly onUpdate: ColumnDefault | undefined;
+  /** The statements after which it is read back, whether or not they gave it a value. */
+  declare readonly setByTrigger: readonly ('insert' | 'update')[] | undefined;
   /** The sequence that numbers it. */
   declare readonly sequence: Sequence | undefined;
   /** How the database computes it. Such a column is never written. */
@@ -84,6 +87,7 @@ export class Column<T = unknown, S extends string = string> extends Expression<T
     this.generated = facts.generated ?? false;
     this.default = facts.default;
     this.onUpdate = facts.onUpdate;
+    this.setByTrigger = facts.setByTrigger;
     this.sequence = facts.sequence;
     this.computed = facts.computed;
     this.comment = facts.comment;
