@@ -54,6 +54,26 @@ export function options(members: Readonly<Record<string, string | false | undefi
   return entries.length > 0 ? enclose('{', entries, '}', false) : undefined;
 }
 
+const STRING = String.raw`'(?:[^'\\]|\\.)*'`;
+const TEMPLATE = String.raw`\x60(?:[^\x60\\$]|\\.|\$(?!\{)|\$\{(?:${STRING}|[^}'])*\})*\x60`;
+const TEXTS = new RegExp(String.raw`${STRING}|${TEMPLATE}|//[^\n]*`, 'gs');
+
+/** Generated code with blanks in the place of its strings, templates and comments. */
+export const withoutTexts = (source: string): string => source.replace(TEXTS, (text) => ' '.repeat(text.length));
+
+/** A chain of calls as it is if it fits on a line, and otherwise a call a line. */
+export function chain(source: string): string {
+  if (source.length <= WIDTH + 16 && !source.includes('\n')) return source;
+  const starts = [0];
+  let depth = 0;
+  for (const { 0: mark, index } of withoutTexts(source).matchAll(/[().]/g)) {
+    depth += Number(mark === '(') - Number(mark === ')');
+    if (mark === '.' && depth === 0) starts.push(index);
+  }
+  const [first = '', ...calls] = starts.map((start, at) => source.slice(start, starts[at + 1]));
+  return [first, ...calls.map(indent)].join('\n');
+}
+
 export const bindings = (used: Iterable<string>): string => enclose('{', [...used].sort(), '}', false);
 
 /** A value of any column type, or plain data. */

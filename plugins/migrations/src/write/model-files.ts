@@ -1,5 +1,5 @@
 // Lays declarations out in one file or in many, each with the imports that it needs.
-import { bindings, claim, quoted, type Code } from './code.js';
+import { bindings, claim, quoted, withoutTexts, type Code } from './code.js';
 import { kebabCase } from './model-names.js';
 
 /** Code that exports one name. */
@@ -18,9 +18,6 @@ export interface Declarations {
   readonly objects: Declaration | undefined;
 }
 
-const STRING = String.raw`'(?:[^'\\]|\\.)*'`;
-const TEMPLATE = String.raw`\x60(?:[^\x60\\$]|\\.|\$(?!\{)|\$\{(?:${STRING}|[^}'])*\})*\x60`;
-const NO_CODE = new RegExp(String.raw`${STRING}|${TEMPLATE}|//[^\n]*`, 'gs');
 /** A name that is neither a member nor a key. */
 const VARIABLE = /(?<![.\p{L}\p{N}_$])[\p{L}_$][\p{L}\p{N}_$]*(?![\p{L}\p{N}_$:])/gu;
 
@@ -31,7 +28,7 @@ function fileSource(
   homeOf: (name: string) => string | undefined = () => undefined,
 ): string {
   const body = declarations.map(({ source }) => source).join('\n\n');
-  const used = new Set(body.replace(NO_CODE, ' ').match(VARIABLE));
+  const used = new Set(withoutTexts(body).match(VARIABLE));
   const siblings = new Map<string, string[]>();
   for (const name of used) {
     const home = homeOf(name);

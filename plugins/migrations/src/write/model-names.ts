@@ -69,6 +69,6 @@ export const reservedNames = (): Set<string> =>
     'String',
     'Symbol',
     'Uint8Array',
-    ...['models', 'tables', 'sequences', 'objects', 'model', 'belongsTo', 'hasOne', 'hasMany', 'manyToMany'],
+    ...'models tables sequences objects model belongsTo hasOne hasMany manyToMany'.split(' '),
     ...Object.keys(declarers),
   ]);

@@ -5,7 +5,7 @@ import { camelCase } from './model-names.js';
 import type { ModelContext } from './model-source.js';
 
 /** SQL that is longer than this, or has several lines, gets a constant of its own. */
-const LONG = 60;
+const LONG = 80;
 const PROSE = ['comment', 'sqlMode'];
 
 /** A constant is never indented, so its template can keep the lines and tabs as they are. */

@@ -8,7 +8,20 @@ import {
   type SchemaExpression,
   type SequenceDescription,
 } from '@aludel/plugin-schema/extend';
-import { block, claim, comment, entry, list, member, names, optional, options, quoted, type Code } from './code.js';
+import {
+  block,
+  chain,
+  claim,
+  comment,
+  entry,
+  list,
+  member,
+  names,
+  optional,
+  options,
+  quoted,
+  type Code,
+} from './code.js';
 import { columnSource, dialectsSource, keyStyle } from './column.js';
 import {
   dialectDetailsSource,
@@ -85,7 +98,7 @@ export function entitySource({ code, taken, sequence }: ModelContext, entity: En
       unique && `.unique(${options({ name: nameOf(unique, 'key'), ...keyDetails(unique, keyOf) }) ?? ''})`,
       target && `.references(${target.filter(Boolean).join(', ')})`,
     ];
-    return entry(style.key, columnSource(code, column, style) + calls.join(''));
+    return chain(entry(style.key, columnSource(code, column, style) + calls.join('')));
   });
 
   const operands: ColumnReferences = { keyOf, operand: (column) => member('c', keyOf(column)), expression };

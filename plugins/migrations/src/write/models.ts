@@ -56,8 +56,9 @@ export async function introspect(
 
 function sequenceDeclaration(code: Code, sequence: SequenceDescription, taken: Set<string>): Declaration {
   const { schema, start, increment } = sequence;
-  const settings = options({ schema: optional(schema), start: optional(start), increment: optional(increment) });
-  const name = claim(`${camelCase(sequence.name, 'unnamed')}Sequence`, taken);
+  const unlessOne = (number: number | undefined): string | undefined => optional(number !== 1 && number);
+  const settings = options({ schema: optional(schema), start: unlessOne(start), increment: unlessOne(increment) });
+  const name = claim(`${camelCase(sequence.name.replace(/_seq(uence)?$/i, ''), 'unnamed')}Sequence`, taken);
   return { name, source: `export const ${name} = ${code.call('sequence', quoted(sequence.name), settings)};` };
 }
 
