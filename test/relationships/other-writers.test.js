@@ -95,6 +95,61 @@ testWithSession('a child that has moved is not deleted as an orphan by its own r
   t.deepEqual(await c.rows(Order, 'userId'), [[2]]);
 });
 
+for (const key of ['user', 'userId']) {
+  testWithSession(`a null ${key} does not unlink a child that has moved`, [User], async (t, c) => {
+    await c.save(...twoUsers());
+    const address = await c.session.get(Address, 1);
+    await moveChildren(c.db);
+    address[key] = null;
+    await t.throwsAsync(c.session.commit(), { code: 'STALE_DATA' });
+    t.deepEqual(await c.rows(Address, 'userId'), [[2]]);
+  });
+}
+
+testWithSession('a null is written after a move by the session itself, or over a null', [User], async (t, c) => {
+  await c.save(...twoUsers());
+  await c.save(new Address({ id: 2, email: 'b', userId: 1 }));
+  for (const [id, runner, userId] of [
+    [1, c.session, 2],
+    [2, c.db, null],
+  ]) {
+    const address = await c.session.get(Address, id);
+    await runner.execute(update(Address.table).set({ userId }).where(Address.table.c.id.eq(id)));
+    address.user = null;
+    await c.session.commit();
+  }
+  t.deepEqual(await c.rows(Address, 'userId'), [[null], [null]]);
+});
+
+class Depot extends model('depots', {
+  id: integer().primaryKey(),
+  code: integer().unique(),
+  vans: hasMany(() => Van, { cascade: ['all', 'delete-orphan'] }),
+}) {}
+class Van extends model('vans', { id: integer().primaryKey(), code: integer().references(() => Depot.c.code) }) {}
+
+testWithSession('a moved child is spared where the column that it refers to is expired', [Depot], async (t, c) => {
+  await c.save(new Depot({ id: 1, code: 10, vans: [new Van({ id: 1 })] }), new Depot({ id: 2, code: 20 }));
+  const depot = await c.session.get(Depot, 1);
+  const [van] = await load(depot, 'vans');
+  c.session.expireAll();
+  await c.db.execute(update(Van.table).set({ code: 20 }));
+  remove(depot.vans, van);
+  await c.session.commit();
+  t.deepEqual(await c.rows(Van, 'code'), [[20]]);
+});
+
+testWithSession(
+  'a removal does not pass over a member for want of the column that it refers to',
+  [Depot],
+  async (t, c) => {
+    await c.save(new Depot({ id: 1, code: 10, vans: [new Van({ id: 1 })] }));
+    const [depot, van] = [await c.session.get(Depot, 1), await c.session.get(Van, 1)];
+    c.session.expire(depot, ['code']);
+    t.throws(() => remove(depot.vans, van), { code: 'NOT_LOADED', message: /Depot.code/ });
+  },
+);
+
 class Ring extends model('rings', {
   id: integer().primaryKey(),
   nextId: integer()

@@ -1,2 +1,3 @@
 // What our own packages share. It promises nothing, so whoever imports it pins this package's exact version.
 export { groupByMapper } from './reload.js';
+export { ranOwnWrites } from './staleness.js';

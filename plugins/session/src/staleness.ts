@@ -65,3 +65,8 @@ export function expireState(unit: UnitOfWork, state: ObjectState, attributes?: r
   const stale = staleColumns(state).filter((attribute) => !columns.includes(attribute));
   setEpoch(unit, state, partialEpoch(unit, stale));
 }
+
+/** Whether the transaction has run a write that no flush made, which fresh objects may not have seen. */
+export function ranOwnWrites({ loadEpoch, epoch }: UnitOfWork): boolean {
+  return loadEpoch !== epoch;
+}

@@ -16,6 +16,7 @@ export function mayHoldUnseen({ holder, parent, whole }: Collection, target: Obj
   for (const pair of link.pairs) {
     const held = pair.child.peek(target);
     const key = pair.parent.peek(parent);
+    if (key === undefined && !parent.isNew) throw pair.parent.notLoaded(parent);
     if (pair.child.same(held, key)) continue;
     if (!mayBeSameKey(pair.child, held, key)) return false;
     exact = false;

@@ -2,6 +2,8 @@
 // foreign key first, and spares a child that has moved. The statement then names the key too, in case it moves later.
 import type { Flush } from '@aludel/kernel';
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
+import { StaleDataError } from '@aludel/plugin-session';
+import { ranOwnWrites } from '@aludel/plugin-session/internal';
 import { mayBeSameKey } from '../collection/unseen.js';
 import type { Link } from '../link/link.js';
 import { keysRead, storedKeys, storedTargets, type StoredKey } from './stored.js';
@@ -15,6 +17,11 @@ export async function checkReleases(flush: Flush, link: Link, children: readonly
     flush,
     link,
     children.filter((child) => !isTrusted(child)),
+  );
+  await loadReferred(
+    flush,
+    link,
+    children.flatMap((child) => link.released.get(child)?.parent ?? []),
   );
   for (const holder of link.holders) {
     const releases = children.flatMap((child) => {
@@ -45,6 +52,7 @@ export async function stillBelonging(
   parents: ReadonlyMap<ObjectState, ObjectState>,
 ): Promise<Set<ObjectState>> {
   const keys = await storedKeys(flush, link, [...parents.keys()]);
+  await loadReferred(flush, link, parents.values());
   const belonging = new Set<ObjectState>();
   for (const [child, parent] of parents) {
     const key = keys.get(child);
@@ -52,6 +60,46 @@ export async function stillBelonging(
     else if (!link.isChanged(child)) takeStoredKey(flush, link, child, key);
   }
   return belonging;
+}
+
+/**
+ * Refuses to clear a foreign key that another transaction has pointed elsewhere since it was loaded. The user named no
+ * parent to leave, so neither to spare the child nor to unlink it is sure to be what was meant.
+ */
+export async function checkClearings(flush: Flush, link: Link, children: readonly ObjectState[]): Promise<void> {
+  // The session's own statement may have moved them.
+  if (ranOwnWrites(flush.unit)) return;
+  const cleared = children.filter((child) => clearsLoadedKey(link, child));
+  const keys = await storedKeys(flush, link, cleared);
+  for (const child of cleared) {
+    const key = keys.get(child);
+    if (!key || key.includes(null) || !clearsLoadedKey(link, child)) continue;
+    if (link.pairs.every((pair, index) => mayBeSameKey(pair.child, key[index], pair.child.storedValue(child))))
+      continue;
+    throw new StaleDataError(
+      `Another transaction has given this ${child.mapper.name} another ${link.parent.name}, so it is not unlinked. Roll back, load it again and retry.`,
+    );
+  }
+}
+
+/** Whether `checkClearings` found the child with its parent. A row that has none already may be cleared again. */
+export function isCheckedClearing(flush: Flush, link: Link, child: ObjectState): boolean {
+  return keysRead(flush, link).get(child)?.includes(null) === false && clearsLoadedKey(link, child);
+}
+
+/** Whether the user has set a child's own reference or key to null, knowing the parent that it had. */
+function clearsLoadedKey(link: Link, child: ObjectState): boolean {
+  if (link.released.get(child) || link.parentOf(child) !== null) return false;
+  return link.pairs.every(
+    ({ child: attribute }) => !child.changes?.get(attribute)?.forced && (attribute.storedValue(child) ?? null) !== null,
+  );
+}
+
+/** A foreign key may refer to columns outside the parent's primary key, which can be expired. */
+async function loadReferred(flush: Flush, link: Link, parents: Iterable<ObjectState>): Promise<void> {
+  if (link.keyAttributes) return;
+  const held = new Set([...parents].filter(({ owner }) => owner === flush.unit));
+  await flush.load(held, () => link.pairs.map(({ parent }) => parent));
 }
 
 /** Where it cannot be told, the statement's own condition decides. */

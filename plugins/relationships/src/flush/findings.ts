@@ -5,7 +5,7 @@ import type { MemberChange } from '../collection/collection.js';
 import { holdersOf, type Holder } from '../holder.js';
 import type { Link } from '../link/link.js';
 import { linksOf } from '../link/registry.js';
-import { checkReleases } from './belonging.js';
+import { checkClearings, checkReleases } from './belonging.js';
 import { readPinnedKeys } from './crossing.js';
 import type { DatabaseRules } from './database-rules.js';
 import { assignedParent, isDeleted } from './foreign-keys.js';
@@ -54,6 +54,7 @@ export class Findings {
     flush.saved.forEach((state) => {
       if (state.changes && !state.isNew) {
         for (const link of changedConditionalLinks(state)) this.#rekeyed = addTo(this.#rekeyed, link, state);
+        if (!this.chosen?.has(state)) this.#findUnlinked(state);
       }
       if (!state.hasSlots) return;
       if (!isDeleted(flush, state)) this.#visitCollections(state);
@@ -73,6 +74,7 @@ export class Findings {
     for (const [link, children] of this.unlinked ?? []) {
       const released = [...children].filter((child) => link.released.get(child));
       await checkReleases(flush, link, released);
+      await checkClearings(flush, link, [...children]);
     }
     for (const [link, parents] of this.#rekeyed ?? []) await carryToMembers(flush, rules, link, [...parents]);
     for (const [link, children] of this.pinned ?? []) await readPinnedKeys(flush, link, [...children]);
@@ -91,10 +93,16 @@ export class Findings {
       const parent = assignedParent(link, state) ?? (pin?.key ? undefined : pin?.parent);
       if (parent?.isNew) flush.save(parent);
       else if (parent && !link.keyAttributes && parent.owner === flush.unit) (this.#parents ??= new Set()).add(parent);
-      if (!state.changes || this.chosen?.has(state)) continue;
-      if (pin) this.pinned = addTo(this.pinned, link, state);
-      if (!state.isNew && state.changes.has(link) && link.parentOf(state) === null)
-        this.unlinked = addTo(this.unlinked, link, state);
+      if (pin && !this.chosen?.has(state)) this.pinned = addTo(this.pinned, link, state);
+    }
+  }
+
+  /** A child whose key was cleared by its value may have no relationship in memory at all. */
+  #findUnlinked(state: ObjectState): void {
+    const links = linksOf(state.mapper).asChild;
+    for (let index = 0; index < links.length; index++) {
+      const link = links[index]!;
+      if (state.changes?.has(link) && link.parentOf(state) === null) this.unlinked = addTo(this.unlinked, link, state);
     }
   }
 

@@ -4,7 +4,7 @@ import { groupByMapper } from '@aludel/plugin-session/internal';
 import { holdersOf, type Holder } from '../holder.js';
 import type { Link } from '../link/link.js';
 import { linksOf } from '../link/registry.js';
-import { confine } from './belonging.js';
+import { confine, isCheckedClearing } from './belonging.js';
 import { checkCrossing } from './crossing.js';
 import { childrenInMemory, planFollowingDeletes, type DatabaseRules } from './database-rules.js';
 import { addTo, Findings } from './findings.js';
@@ -113,7 +113,8 @@ function confineChildren(flush: Flush, { bereaved, unlinked, chosen }: Findings,
     if (keyChanges?.links.has(link)) continue;
     for (const child of children) {
       const isStoredOrphan = flush.deleted.has(child) && child.changes?.get(link)?.forced === false;
-      if (isStoredOrphan || link.released.get(child)) confine(flush, link, child);
+      if (isStoredOrphan || link.released.get(child) || isCheckedClearing(flush, link, child))
+        confine(flush, link, child);
     }
   }
 }
