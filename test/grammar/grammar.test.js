@@ -1,14 +1,18 @@
 // Neither SQL Server nor Oracle runs here. So each statement of the conformance kit, and each that the dialect writes
-// for itself, is rendered and parsed by an independent grammar. That checks syntax, and not what a server does with it.
+// for itself, is rendered and parsed by an independent grammar. That checks syntax. Its meaning is
+// checked against the rules in meaning/.
 //
 // A target (mssql.js, oracle.js) has:
 //   invalid   SQL that its grammar must reject.
 //   gaps      Valid SQL that the grammar lacks: `{ why, example, find, replace }`. What `find` matches is replaced by
 //             something that the grammar knows, so the rest of the statement is still checked.
 //   refusals  What the dialect refuses by name: `{ why, message }`.
+//   refusedPlaces  The titles in meaning.test.js of the statements that it may refuse.
 //   verify    Optional: gives a complaint about a tree that a lenient grammar has accepted.
 //   skips     Optional: the titles of cases that the dialect does not run, and that hold raw SQL.
+import { groupBy } from '@aludel/plugin-schema/extend';
 import test from 'ava';
+import { faultsOf } from './meaning/check.js';
 import mssql from './mssql.js';
 import oracle from './oracle.js';
 import { addOwnStatements } from './own-statements.js';
@@ -67,6 +71,13 @@ for (const { name, grammar, dialect, invalid, gaps, refusals, verify, skips } of
     t.log(`${shapes.size} shapes, from ${titles.size} cases`);
     t.true(shapes.size > titles.size, 'Too few statements were recorded.');
     t.is(failures.length, 0, failures.join('\n'));
+  });
+
+  test.serial(`${name}: every statement keeps the server's rules of meaning`, async (t) => {
+    const { statements } = await (rendered ??= render());
+    const databases = [...groupBy(statements, ({ database }) => database).values()];
+    const faults = databases.flatMap((own) => faultsOf(name, own));
+    t.is(faults.length, 0, faults.join('\n'));
   });
 
   test.serial(`${name}: whatever is not rendered is refused by name, and listed`, async (t) => {

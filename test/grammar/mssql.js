@@ -31,6 +31,7 @@ export default {
       replace: 'DEFAULT (ABS($1))',
     },
   ],
+  refusedPlaces: /^(member of JSON|subquery|very long list): (grouped|counted)|^value: grouped/,
   refusals: [
     { why: 'The kit obeys rangeOffsets.', message: /a range frame with an offset/ },
     { why: 'The kit obeys jsonEquality.', message: /comparing JSON values|in\(\) on JSON/ },

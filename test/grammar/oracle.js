@@ -62,6 +62,7 @@ export default {
       replace: '($1 UNION ALL SELECT',
     },
   ],
+  refusedPlaces: /^subquery: grouped|: locked$/,
   refusals: [
     { why: 'Oracle stores them as NULL.', message: /an empty string or blob/ },
     { why: 'Its calendar is Julian before then.', message: /5 to 14 October 1582/ },

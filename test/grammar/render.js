@@ -40,6 +40,8 @@ function sqlOf(statement, compiler) {
 export class Rendering {
   statements = [];
   refusals = [];
+  /** Each statement has the number of the database that it is for. */
+  #database = 0;
 
   /** `work` gives SQL texts, or adds them to the array that it is passed. */
   async attempt(origin, work) {
@@ -49,7 +51,7 @@ export class Rendering {
     } catch (error) {
       this.refusals.push({ origin, error });
     }
-    for (const sql of texts) this.statements.push({ origin, sql });
+    for (const sql of texts) this.statements.push({ origin, sql, database: this.#database });
   }
 
   /** Carries out changes as a script would, with no catalog to look at. */
@@ -80,6 +82,7 @@ export class Rendering {
         await this.attempt(title, () => compiler.split(statement).map((part) => sqlOf(part, compiler)));
       }
       await db.close();
+      this.#database++;
     }
   }
 }

@@ -228,3 +228,25 @@ test('a statement of a script compares as exactly as one that is run, and a chec
   );
   t.is(service.sqlOf(word.eq('a')), "[word] = N'a'");
 });
+
+test('a foreign key takes the type that its target has in the catalog', async (t) => {
+  const { ddl, apply } = await open(t);
+  const columns = [{ name: 'code', type: { name: 'varchar', length: 5 }, nullable: false }];
+  const foreignKeys = [{ columns: ['code'], target: { name: 'things' }, targetColumns: ['legacy'] }];
+  await apply({
+    kind: 'createTable',
+    table: { name: 'uses', columns, foreignKeys, uniques: [], checks: [], indexes: [] },
+  });
+  t.regex(ddl()[0], /\[code\] varchar\(30\) COLLATE SQL_Latin1_General_CP1_CI_AS NOT NULL/);
+
+  const constraint = { type: 'foreignKey', columns: ['size'], target: { name: 'things' }, targetColumns: ['email'] };
+  await apply({ kind: 'addConstraint', constraint });
+  t.regex(ddl().join('\n'), /ALTER COLUMN \[size\] nvarchar\(100\) [^]*ADD DEFAULT[^]*FOREIGN KEY \(\[size\]\)/);
+});
+
+test('the filegroup of a table, and the compression of a heap, are reflected', async (t) => {
+  const columns = [column('id', 'int', { file_group: 'cold', heap_compression: 'PAGE' })];
+  const { db } = await open(t, { catalog: [...CATALOG.slice(0, 2), [/JOIN sys.columns/, columns]] });
+  const [created] = await createAll(t, (await db.schema.reflect()).things);
+  t.regex(created, /ON \[cold\] WITH \(DATA_COMPRESSION = PAGE\)$/);
+});

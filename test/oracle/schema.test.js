@@ -241,3 +241,27 @@ test.serial('the lock of migrations tells a holder from a missing grant', async 
   server.answer = () => Promise.reject(ora(6550, "PLS-00201: identifier 'DBMS_LOCK' must be declared"));
   await t.throwsAsync(acquire, { code: 'UNSUPPORTED', message: /GRANT EXECUTE/ });
 });
+
+test.serial('a table that folding cannot reach stops only what asks for it', async (t) => {
+  const { db } = openCatalog(t, {}, { ...CATALOG, all_tables: [{ Name: 'ORDERS' }, { Name: 'tool_log' }] });
+  t.deepEqual(Object.keys(await db.schema.reflect({ only: ['orders'] })), ['orders']);
+  await t.throwsAsync(db.schema.reflect({ only: ['tool_log'] }), { code: 'UNSUPPORTED', message: /"tool_log"/ });
+});
+
+test.serial('a disabled constraint, the bounds of an identity and the storage of a table are made again', async (t) => {
+  const Counter = 'START WITH: 5, INCREMENT BY: 1, MAX_VALUE: 9223372036854775807, MIN_VALUE: 5, CYCLE_FLAG: Y';
+  const disabled = { Status: 'DISABLED', Validated: 'NOT VALIDATED' };
+  const catalog = {
+    ...CATALOG,
+    all_tab_cols: [column('ID', 'NUMBER', { Digits: 19, Scale: 0, Nullable: 'N', Identity: 'YES', Counter })],
+    all_cons_columns: [key('SYS_C001', 'P', 'ID')],
+    search_condition: [{ Table: 'ORDERS', Name: 'POSITIVE', Condition: '"ID" > 0', ...disabled }],
+    all_indexes: [],
+    all_tables: [{ Name: 'ORDERS', Tablespace: 'COLD', Compression: 'ENABLED' }],
+  };
+  const { db, service, apply, changes } = openCatalog(t, {}, catalog);
+  const [table] = service.describe(Object.values(await db.schema.reflect())).tables;
+  await apply({ kind: 'createTable', table });
+  t.regex(changes()[0], /IDENTITY \(START WITH 5 MINVALUE 5 MAXVALUE 9223372036854775807 CYCLE\)/);
+  t.regex(changes()[0], /CHECK \(ID > 0\) DISABLE \) TABLESPACE COLD COMPRESS$/);
+});

@@ -12,12 +12,20 @@ export interface OracleColumnOptions {
   readonly start?: number;
   /** Of an identity. It counts when the column is created. */
   readonly increment?: number;
+  /** Of an identity, as digits if no number holds it. It counts when the column is created. */
+  readonly min?: number | string;
+  /** Of an identity, as digits if no number holds it. It counts when the column is created. */
+  readonly max?: number | string;
+  /** Of an identity: past its bound, it starts again. It counts when the column is created. */
+  readonly cycle?: boolean;
   readonly invisible?: boolean;
 }
 
 export interface OracleConstraintOptions {
   /** Of a constraint: the rows that exist are not checked. */
   readonly noValidate?: boolean;
+  /** Of a constraint: no row is checked. */
+  readonly disabled?: boolean;
   /** Of an index. */
   readonly invisible?: boolean;
   /** Of an index: the bytes of its keys are reversed. */
@@ -35,14 +43,20 @@ declare module '@aludel/plugin-sql' {
   }
 }
 
+/** The options of an identity's sequence. */
+export const COUNTER_OPTIONS = ['start', 'increment', 'min', 'max', 'cycle'] as const;
+
 export const columnOptionsOf = (column: DialectDetails): OracleColumnOptions =>
-  dialectDetails<OracleColumnOptions>(column, 'oracle', ['always', 'onNull', 'start', 'increment', 'invisible']);
+  dialectDetails<OracleColumnOptions>(column, 'oracle', ['always', 'onNull', ...COUNTER_OPTIONS, 'invisible']);
 
 export const constraintOptionsOf = (constraint: DialectDetails): OracleConstraintOptions =>
-  dialectDetails<OracleConstraintOptions>(constraint, 'oracle', ['noValidate']);
+  dialectDetails<OracleConstraintOptions>(constraint, 'oracle', ['noValidate', 'disabled']);
+
+export const indexOptionsOf = (index: DialectDetails): OracleConstraintOptions =>
+  dialectDetails<OracleConstraintOptions>(index, 'oracle', ['invisible', 'reverse']);
 
 function whole(value: unknown, option: string): string {
-  if (Number.isSafeInteger(value)) return String(value);
+  if (Number.isSafeInteger(value) || (typeof value === 'string' && /^-?\d+$/.test(value))) return String(value);
   throw new AludelError('INVALID_OPTION', `"${option}" must be a whole number on Oracle.`);
 }
 
@@ -51,17 +65,20 @@ export function identityKind({ always, onNull }: OracleColumnOptions): string {
 }
 
 export function identityClause(options: OracleColumnOptions): string {
-  const { start, increment } = options;
+  const { start, increment, min, max, cycle } = options;
   const counter = clauses(
     start !== undefined && `START WITH ${whole(start, 'start')}`,
     increment !== undefined && `INCREMENT BY ${whole(increment, 'increment')}`,
+    min !== undefined && `MINVALUE ${whole(min, 'min')}`,
+    max !== undefined && `MAXVALUE ${whole(max, 'max')}`,
+    cycle && 'CYCLE',
   );
   return clauses(identityKind(options), counter && `(${counter})`);
 }
 
 /** What follows the columns of an index. */
 export function indexAttributes(index: IndexDescription): string {
-  const { invisible, reverse } = dialectDetails<OracleConstraintOptions>(index, 'oracle', ['invisible', 'reverse']);
+  const { invisible, reverse } = indexOptionsOf(index);
   const parameters = Object.entries(index.with ?? {}).map(([name, value]) => {
     if (/^(pctfree|initrans|compress)$/i.test(name)) return `${name.toUpperCase()} ${whole(value, name)}`;
     throw new AludelError(

@@ -118,7 +118,8 @@ export function ddlRules(names: Names): RenderRules {
 
     constraint(node, out, next) {
       const { table, constraint } = node;
-      const state = constraintOptionsOf(constraint).noValidate && 'ENABLE NOVALIDATE';
+      const { noValidate, disabled } = constraintOptionsOf(constraint);
+      const state = disabled ? 'DISABLE' : noValidate && 'ENABLE NOVALIDATE';
       if (constraint.type !== 'foreignKey') return clauses(next(node), state);
       const { onDelete, onUpdate, ...rest } = storedKey(constraint, table);
       if (onUpdate)

@@ -8,7 +8,6 @@ import {
   type ColumnDescription,
   type DdlDialect,
   type EditContext,
-  type IndexDescription,
   type Introspector,
   type SchemaChange,
   type TableDescription,
@@ -16,11 +15,12 @@ import {
 } from '@aludel/plugin-schema/extend';
 import { cast, sql } from '@aludel/plugin-sql';
 import { columnOptionsOf, identityKind } from './ddl-options.js';
+import { withoutRepeats } from './ddl-repeats.js';
 import { ddlRules, storedKey } from './ddl-rules.js';
 import { columnType, JSON_COMMENT } from './ddl-types.js';
-import { SESSION_SETTINGS } from './driver.js';
 import { isLobType } from './lobs.js';
 import type { Names } from './names.js';
+import { script } from './script.js';
 
 const LOCK_TAKEN = 20_901;
 const NO_SUCH_PACKAGE = 6550;
@@ -86,6 +86,7 @@ async function carryOut(change: SchemaChange, context: EditContext, introspector
   const { table, from, to } = change;
   if (columnDifferences(change, context.sqlOf).type && !changesInPlace(from.type, to.type)) {
     const found = (await introspector.tables(context, table.schema)).find(({ name }) => name === table.name);
+    if (found?.refusal) throw found.refusal;
     if (found && !from.generated && !isTiedTo(found, from.name)) {
       await replaceColumn(change, context);
       // The comment went with the old column.
@@ -129,13 +130,13 @@ async function alterDetails({ table, from, to }: SchemaChange<'alterColumn'>, { 
   if (!old.invisible !== !options.invisible) await modify(options.invisible ? 'INVISIBLE' : 'VISIBLE');
 }
 
-/** Oracle refuses a second index on the columns of a key, and the key's own serves as well. */
-function repeatsKey({ parts }: IndexDescription, { primaryKey, uniques }: TableDescription): boolean {
-  return [primaryKey, ...uniques].some(
-    (key) =>
-      key?.columns.length === parts.length &&
-      parts.every(({ column, descending }, at) => !descending && column === key.columns[at]),
-  );
+/** The change without what Oracle would refuse as a repeat. The indexes of a new table come with its description. */
+function needed(change: SchemaChange): SchemaChange | undefined {
+  if (change.kind === 'createTable') return { ...change, table: withoutRepeats(change.table) };
+  if (change.kind !== 'createIndex' || !('indexes' in change.table)) return change;
+  const table = change.table as TableDescription;
+  const hasIndex = ({ indexes }: TableDescription): boolean => indexes.some(({ name }) => name === change.index.name);
+  return hasIndex(table) && !hasIndex(withoutRepeats(table)) ? undefined : change;
 }
 
 const lockId = (name: string): number => createHash('sha256').update(name).digest().readUInt32BE() >>> 2;
@@ -173,17 +174,16 @@ export function createDdl(names: Names, introspector: Introspector): DdlDialect 
       'concurrent indexes',
     ],
     nodes: ddlRules(names),
-    async apply(change, context) {
+    async apply(given, context) {
+      const change = needed(given);
+      if (!change) return;
       await carryOut(change, context, introspector);
       if (change.kind === 'alterColumn') await alterDetails(change, context);
       for (const statement of commentStatements(withJsonMarks(change))) await context.execute(statement);
     },
-    asStored: (table) => ({
-      ...table,
-      foreignKeys: table.foreignKeys.map((key) => storedKey(key, table)),
-      indexes: table.indexes.filter((index) => !repeatsKey(index, table)),
-    }),
+    asStored: (table) =>
+      withoutRepeats({ ...table, foreignKeys: table.foreignKeys.map((key) => storedKey(key, table)) }),
     lock,
-    script: { preamble: [SESSION_SETTINGS] },
+    script,
   };
 }

@@ -10,8 +10,18 @@ export const currentSchema = (): Raw => sql`SELECT ${CURRENT} AS "Name" FROM DUA
 
 export const user = (schema: string): Raw => sql`SELECT username AS "Name" FROM all_users WHERE username = ${schema}`;
 
+export interface TableRow {
+  readonly Name: string;
+  readonly Comment: string | null;
+  readonly Compression: string | null;
+  /** Null for the one that a new table goes to anyway. */
+  readonly Tablespace: string | null;
+}
+
 export const tables = (schema: string | undefined): Raw => sql`
-  SELECT t.table_name AS "Name", m.comments AS "Comment" FROM all_tables t
+  SELECT t.table_name AS "Name", m.comments AS "Comment", t.compression AS "Compression",
+    NULLIF(t.tablespace_name, (SELECT u.default_tablespace FROM user_users u)) AS "Tablespace"
+  FROM all_tables t
   LEFT JOIN all_tab_comments m ON m.owner = t.owner AND m.table_name = t.table_name
   WHERE t.owner = ${ownerOf(schema)} AND t.dropped = 'NO' AND t.nested = 'NO' AND t.secondary = 'N' AND t.iot_name IS NULL
     AND t.table_name NOT LIKE 'MLOG$%'
@@ -62,6 +72,7 @@ export interface KeyRow {
   readonly OnDelete: string | null;
   readonly Deferrable: string;
   readonly Deferred: string;
+  readonly Status: string;
   readonly Validated: string;
   /** `GENERATED NAME` or `USER NAME`. */
   readonly Naming: string;
@@ -73,23 +84,25 @@ export interface KeyRow {
 export const keys = (schema: string | undefined): Raw => sql`
   SELECT k.table_name AS "Table", k.constraint_name AS "Name", k.constraint_type AS "Kind", c.column_name AS "Column",
     k.index_name AS "IndexName", k.delete_rule AS "OnDelete", k.deferrable AS "Deferrable", k.deferred AS "Deferred",
-    k.validated AS "Validated", k.generated AS "Naming", r.owner AS "TargetSchema", r.table_name AS "Target", r.column_name AS "TargetColumn"
+    k.status AS "Status", k.validated AS "Validated", k.generated AS "Naming", r.owner AS "TargetSchema", r.table_name AS "Target", r.column_name AS "TargetColumn"
   FROM all_constraints k
   JOIN all_cons_columns c ON c.owner = k.owner AND c.constraint_name = k.constraint_name
   LEFT JOIN all_cons_columns r ON r.owner = k.r_owner AND r.constraint_name = k.r_constraint_name AND r.position = c.position
-  WHERE k.owner = ${ownerOf(schema)} AND k.constraint_type IN ('P', 'U', 'R') AND k.status = 'ENABLED'
+  WHERE k.owner = ${ownerOf(schema)} AND k.constraint_type IN ('P', 'U', 'R')
   ORDER BY k.table_name, k.constraint_name, c.position`;
 
 export interface CheckRow {
   readonly Table: string;
   readonly Name: string;
   readonly Condition: string;
+  readonly Status: string;
   readonly Validated: string;
 }
 
 export const checks = (schema: string | undefined): Raw => sql`
-  SELECT k.table_name AS "Table", k.constraint_name AS "Name", k.validated AS "Validated", k.search_condition AS "Condition"
-  FROM all_constraints k WHERE k.owner = ${ownerOf(schema)} AND k.constraint_type = 'C' AND k.status = 'ENABLED'
+  SELECT k.table_name AS "Table", k.constraint_name AS "Name", k.status AS "Status", k.validated AS "Validated",
+    k.search_condition AS "Condition"
+  FROM all_constraints k WHERE k.owner = ${ownerOf(schema)} AND k.constraint_type = 'C'
   ORDER BY k.table_name, k.constraint_name`;
 
 export interface IndexRow {

@@ -13,6 +13,7 @@ import {
   type SchemaConnection,
   type TableDescription,
 } from '@aludel/plugin-schema/extend';
+import { COUNTER_OPTIONS } from './ddl-options.js';
 import { JSON_COMMENT, readType } from './ddl-types.js';
 import * as catalog from './introspect-queries.js';
 import type { Names } from './names.js';
@@ -33,21 +34,29 @@ function expressionOf(text: string, names: Names): string {
   return (written + text.slice(end)).trim();
 }
 
+/** A bound of an identity, unless it is the one that Oracle sets by itself. */
+function boundOf(digits: string | undefined, usual: string): number | string | false {
+  if (digits === undefined || digits === usual) return false;
+  return Number.isSafeInteger(Number(digits)) ? Number(digits) : digits;
+}
+
 function columnDetails({ Counter, Generation, OnNull, Hidden }: catalog.ColumnRow): DialectDetails {
-  const [start, increment] = ['START WITH', 'INCREMENT BY'].map((words) =>
-    Number(new RegExp(`${words}: (-?\\d+)`).exec(Counter ?? '')?.[1] ?? 1),
-  );
+  const setting = (name: string): string | undefined => new RegExp(`${name}: ([-\\w]+)`).exec(Counter ?? '')?.[1];
+  const [start, increment] = [Number(setting('START WITH') ?? 1), Number(setting('INCREMENT BY') ?? 1)];
   return ownDetails('oracle', {
     always: Generation === 'ALWAYS',
     onNull: OnNull === 'YES',
     start: start !== 1 && start,
     increment: increment !== 1 && increment,
+    min: boundOf(setting('MIN_VALUE'), increment > 0 ? '1' : `-${'9'.repeat(27)}`),
+    max: boundOf(setting('MAX_VALUE'), increment > 0 ? '9'.repeat(28) : '-1'),
+    cycle: setting('CYCLE_FLAG') === 'Y',
     invisible: Hidden === 'YES',
   });
 }
 
-const stateOf = ({ Validated }: { readonly Validated: string }): DialectDetails =>
-  ownDetails('oracle', { noValidate: Validated === 'NOT VALIDATED' });
+const stateOf = ({ Status, Validated }: Pick<catalog.KeyRow, 'Status' | 'Validated'>): DialectDetails =>
+  ownDetails('oracle', Status === 'DISABLED' ? { disabled: true } : { noValidate: Validated === 'NOT VALIDATED' });
 
 function keyOf(rows: readonly [catalog.KeyRow, ...catalog.KeyRow[]], names: Names): KeyDescription {
   const [{ Name, Kind, Naming, Deferrable, Deferred }] = rows;
@@ -77,7 +86,7 @@ function columnOf(row: catalog.ColumnRow, names: Names): ColumnDescription {
     generated,
     comment: (isJson ? row.Comment?.slice(JSON_COMMENT.length + 2) : row.Comment) || undefined,
     ...columnDetails(row),
-    fixed: ['start', 'increment'],
+    fixed: COUNTER_OPTIONS,
   };
   const text = row.DefaultLength ? row.Default?.trim() : undefined;
   if (generated || !text || /^\(?NULL\)?$/i.test(text)) return column;
@@ -134,14 +143,15 @@ interface Rows {
   readonly indexes: readonly catalog.IndexRow[];
 }
 
+function refusalOf(table: string, { columns }: Rows, names: Names): Pick<TableDescription, 'refusal'> {
+  const unreachable = [table, ...columns.map(({ Name }) => Name)].find((one) => names.stored(one) !== one);
+  if (unreachable === undefined) return {};
+  const reason = `"${unreachable}" was created in quotes and lower case, so a folded name cannot reach it.`;
+  const advice = `Pass "foldNames: false", or leave the table "${names.declared(table)}" out with "only" or "ignore".`;
+  return { refusal: new AludelError('UNSUPPORTED', `${reason} ${advice}`) };
+}
+
 function tableOf(name: string, schema: string | undefined, rows: Rows, names: Names): TableDescription {
-  const unreachable = [name, ...rows.columns.map(({ Name }) => Name)].find((one) => names.stored(one) !== one);
-  if (unreachable !== undefined) {
-    throw new AludelError(
-      'UNSUPPORTED',
-      `"${unreachable}" was created in quotes and lower case, so a folded name cannot reach it. Pass "foldNames: false".`,
-    );
-  }
   const keys = [...groupBy(rows.keys, ({ Name }) => Name).values()];
   const keysOf = (kind: string): KeyDescription[] =>
     keys.filter(([first]) => first!.Kind === kind).map((key) => keyOf(key, names));
@@ -153,6 +163,7 @@ function tableOf(name: string, schema: string | undefined, rows: Rows, names: Na
   return {
     name: names.declared(name),
     schema,
+    ...refusalOf(name, rows, names),
     columns: rows.columns.map((row) => columnOf(row, names)),
     primaryKey: keysOf('P')[0],
     uniques: keysOf('U'),
@@ -188,12 +199,12 @@ export function createIntrospector(names: Names): Introspector {
     async tables(connection, schema) {
       const read = async <Row extends { Table: string }>(query: typeof catalog.columns): Promise<Map<string, Row[]>> =>
         groupBy(await connection.query<Row>(query(stored(schema))), ({ Table }) => Table);
-      const all = await connection.query<{ Name: string; Comment: string | null }>(catalog.tables(stored(schema)));
+      const all = await connection.query<catalog.TableRow>(catalog.tables(stored(schema)));
       const columns = await read<catalog.ColumnRow>(catalog.columns);
       const keys = await read<catalog.KeyRow>(catalog.keys);
       const checks = await read<catalog.CheckRow>(catalog.checks);
       const indexes = await read<catalog.IndexRow>(catalog.indexes);
-      return all.map(({ Name: name, Comment }) => {
+      return all.map(({ Name: name, Comment, Compression, Tablespace }) => {
         const of = <Row>(rows: Map<string, Row[]>): Row[] => rows.get(name) ?? [];
         const table = tableOf(
           name,
@@ -201,7 +212,8 @@ export function createIntrospector(names: Names): Introspector {
           { columns: of(columns), keys: of(keys), checks: of(checks), indexes: of(indexes) },
           names,
         );
-        return { ...table, comment: Comment ?? undefined };
+        const storage = { tablespace: Tablespace && names.declared(Tablespace), compress: Compression === 'ENABLED' };
+        return { ...table, comment: Comment ?? undefined, ...ownDetails('oracle', storage) };
       });
     },
     async sequences({ query }, schema) {

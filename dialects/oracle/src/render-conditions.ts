@@ -1,15 +1,18 @@
 import {
   chain,
   Query,
+  Select,
+  walk,
   writeInList,
   type Expression,
+  type Node,
   type NodeKinds,
   type Packing,
   type RenderRule,
   type RenderRules,
   type SqlWriter,
 } from '@aludel/plugin-sql/extend';
-import { isLob, large, reselect, short } from './lobs.js';
+import { isLob, isLobType, large, reselect, short } from './lobs.js';
 import { unordered } from './render-queries.js';
 import { MAX_VARCHAR, TypedValue } from './typed-value.js';
 
@@ -58,7 +61,31 @@ function cellValue({ type }: Expression, column: string, out: SqlWriter): string
   return packing && packing.unpack ? packing.unpack(column) : (bind?.(column, true) ?? column);
 }
 
+/** A packed list is read by a subquery, which GROUP BY does not take. */
+function isGroupedBy({ list }: NodeKinds['inList'], out: SqlWriter): boolean {
+  let found = false;
+  walk(out.root, (node) => {
+    if (!(node instanceof Select)) return;
+    for (const term of node.grouping) walk(term, (part) => void (found ||= part === list));
+  });
+  return found;
+}
+
+const writtenLists = new WeakMap<SqlWriter, { list: Node; operands: string; text: string }[]>();
+
+/** Where a LOB is grouped by, each use of a list over it is a copy of the node. They must share their placeholders. */
 const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
+  if (!node.operands.some(({ type }) => isLobType(type))) return writeList(node, out);
+  const written = writtenLists.get(out) ?? [];
+  const operands = node.operands.map((operand) => out.operand(operand)).join(', ');
+  const earlier = written.find((one) => one.list === node.list && one.operands === operands);
+  if (earlier) return earlier.text;
+  const text = writeList(node, out);
+  writtenLists.set(out, [...written, { list: node.list, operands, text }]);
+  return text;
+};
+
+function writeList(node: NodeKinds['inList'], out: SqlWriter): string {
   const { operands, tuples } = node;
   const isJson = operands.some(({ type }) => type.name === 'json');
   if (isJson && tuples) out.unsupported('JSON in a tuple', 'Use jsonText() or jsonNumber().');
@@ -71,7 +98,8 @@ const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
   const packings = operands.map(({ type }) => out.codec(type).packing);
   const packs = !out.isInline && !packings.includes(false);
   const list = out.expandList(node, (items, item, bind) => {
-    if (!packs || items.length * left.length <= MOST_PLACEHOLDERS) return placeholders(items, item);
+    if (!packs || items.length * left.length <= MOST_PLACEHOLDERS || isGroupedBy(node, out))
+      return placeholders(items, item);
     const rows = items.map((one) =>
       (tuples ? (one as unknown[]) : [one]).map((cell, at) => cellText(cell, packings[at] || {})),
     );
@@ -82,7 +110,7 @@ const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
   // A short list is compared with the whole LOB, so that a long value in another row is no error.
   const whole = eachItem(node, out);
   return out.expandList(node, (items) => (items.length <= MOST_PLACEHOLDERS ? whole : list));
-};
+}
 
 export const conditionRules: RenderRules = {
   comparison,

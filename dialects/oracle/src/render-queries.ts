@@ -4,6 +4,7 @@ import {
   Column,
   Compound,
   defineExpression,
+  groupingWithDependents,
   Ordering,
   sameColumn,
   sqlTypes,
@@ -52,19 +53,9 @@ function columnsIn(nodes: readonly (Node | undefined)[]): Column[] {
   return found;
 }
 
-/** Oracle does not see that the rest of a row depends on its key, so those columns join the GROUP BY. */
-function withDependents(node: Select): readonly Expression[] {
-  const isGrouped = (column: Column): boolean => node.grouping.some((one) => sameColumn(unlabelled(one), column));
-  const dependents = columnsIn([...node.selection, node.groupFilter, ...node.ordering]).filter((column) => {
-    const key = column.source.columns.filter(({ primaryKey }) => primaryKey);
-    return key.length > 0 && key.every(isGrouped) && !isGrouped(column);
-  });
-  return [...node.grouping, ...dependents];
-}
-
 /** What is grouped by must be spelt alike wherever it stands, so a LOB is made short everywhere. */
 function grouped(node: Select): Select {
-  const grouping = withDependents(node);
+  const grouping = groupingWithDependents(node);
   const lobs = columnsIn(grouping).filter(isLob);
   if (lobs.length === 0) return grouping.length > node.grouping.length ? node.with({ grouping }) : node;
   const shorten = <N extends Node>(part: N): N =>
@@ -85,9 +76,18 @@ function distinct(node: Select): Select {
   return node.ordering.length > 0 ? node.with({ ordering: node.ordering.map(byPosition) }) : node;
 }
 
+function refuseSubquery(part: Node, out: SqlWriter): boolean {
+  if (part.definition.category !== 'query') return !(part instanceof Column);
+  return out.unsupported('a subquery in GROUP BY', 'Select it in a subquery first, and use that column.');
+}
+
 const select: RenderRule<Select> = (given, out, next) => {
   const isRoot = given === out.root;
   if (given.lock && !isRoot) out.unsupported('a row lock in a subquery', 'Lock the rows with a SELECT of their own.');
+  if (given.lock && (given.isDistinct || given.grouping.length > 0)) {
+    out.unsupported('a row lock with distinct() or groupBy()', 'Lock the rows with a SELECT of their own.');
+  }
+  for (const term of given.grouping) walk(term, (part) => refuseSubquery(part, out));
   let node = given.isDistinct ? distinct(given) : given;
   if (node.grouping.length > 0) node = grouped(node);
   if (node.isDistinct) node = reselect(node, short);

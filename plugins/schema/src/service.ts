@@ -72,8 +72,11 @@ export class SchemaService {
   /** The given tables, or else all of the database's tables and sequences, as plain data. */
   describe(tables?: Iterable<Table>): SchemaDescription {
     const options = { dialect: this.dialectName, identityColumns: this.capabilities.identityColumns };
-    if (tables) return describeTables(tables, [], options);
-    return describeTables(this.#kernel.service('tables'), this.#kernel.settings.sequences ?? [], options);
+    const described = tables
+      ? describeTables(tables, [], options)
+      : describeTables(this.#kernel.service('tables'), this.#kernel.settings.sequences ?? [], options);
+    const { ddl } = this.#kernel.service('dialect');
+    return { ...described, tables: described.tables.map((one) => ddl?.amongTables?.(one, described.tables) ?? one) };
   }
 
   /** A declared table as this database will hold it. */

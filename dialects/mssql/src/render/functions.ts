@@ -20,7 +20,7 @@ import { alternativeForm } from './numbers.js';
 import { charLength, isPadded, terminated } from './text.js';
 import { wrapped } from './wrap.js';
 
-const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
+export const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
 const ORDERED = ['row_number', 'rank', 'dense_rank', 'ntile', 'lag', 'lead'];
 
 /** Where the server takes no subquery. A member of JSON is read by one. */

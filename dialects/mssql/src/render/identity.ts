@@ -14,13 +14,25 @@ export function identityOf(table: Table, out: SqlWriter): Column | undefined {
 export const includes = (columns: readonly unknown[], column: Column | undefined): boolean =>
   column !== undefined && columns.some((one) => (one as Column).base === column.base);
 
+/** A table made elsewhere may have no identity after all. */
+function identityInsert({ schema, name }: Table, state: 'ON' | 'OFF', out: SqlWriter): string {
+  const target = out.quote(schema, name);
+  return `IF IDENT_INCR(${out.string(target)}) IS NOT NULL SET IDENTITY_INSERT ${target} ${state}`;
+}
+
+/**
+ * The statements that come after an INSERT. The connection ends IDENTITY_INSERT with the request, but in a script it
+ * would last, and only one table can have it.
+ */
+export function identityPostlude({ table, columns }: Insert, out: SqlWriter): string[] {
+  return out.isInline && includes(columns, identityOf(table, out)) ? [identityInsert(table, 'OFF', out)] : [];
+}
+
 /** The statements that come before an INSERT into a table with a generated key. */
 export function identityPrelude({ table, columns, selection, rows }: Insert, out: SqlWriter): string[] {
   const identity = identityOf(table, out);
-  const target = out.quote(table.schema, table.name);
-  const name = out.string(target);
-  // A table made elsewhere may have no identity after all. The setting ends with the request: see the connection.
-  if (includes(columns, identity)) return [`IF IDENT_INCR(${name}) IS NOT NULL SET IDENTITY_INSERT ${target} ON`];
+  const name = out.string(out.quote(table.schema, table.name));
+  if (includes(columns, identity)) return [identityInsert(table, 'ON', out)];
   if (!includes(selection, identity)) return [];
   const replaced =
     `EXISTS (SELECT 1 FROM sys.triggers WHERE parent_id = OBJECT_ID(${name}) AND is_instead_of_trigger = 1 ` +

@@ -8,7 +8,7 @@ import {
   type RenderRule,
   type SqlWriter,
 } from '@aludel/plugin-sql/extend';
-import { identityOf, identityPrelude, includes } from './identity.js';
+import { identityOf, identityPostlude, identityPrelude, includes } from './identity.js';
 import { merge } from './merge.js';
 import { write } from './output.js';
 import { keepOrderOf } from './queries.js';
@@ -32,14 +32,14 @@ function inOrder({ columns, rows }: InsertSource, out: SqlWriter): string | unde
 
 export const insert: RenderRule<Insert> = (node, out) => {
   const { table, query, conflict } = node;
-  const before = identityPrelude(node, out);
+  const [before, after] = [identityPrelude(node, out), identityPostlude(node, out)];
   if (conflict)
-    return write(node, { sources: [], before, terminated: true }, out, (output) => merge(node, output, out));
+    return write(node, { sources: [], before, after, terminated: true }, out, (output) => merge(node, output, out));
   const generated = table.columns.find(
     (column) => (column.generated || column.sequence) && !includes(node.columns, column),
   );
   const sortedBy = generated === identityOf(table, out) ? generated : undefined;
-  return write(node, { sources: [], before, sortedBy }, out, (output) => {
+  return write(node, { sources: [], before, after, sortedBy }, out, (output) => {
     // With defaults to add, the query becomes a subquery, where it can have no order.
     const mayAdd = (column: Column): boolean =>
       !includes(node.columns, column) &&

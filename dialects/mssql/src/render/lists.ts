@@ -3,6 +3,9 @@ import {
   Query,
   walk,
   writeInList,
+  Select,
+  Write,
+  type Call,
   type Expression,
   type Node,
   type NodeKinds,
@@ -15,6 +18,7 @@ import { MAX_PRECISION } from '../codecs.js';
 import { isPackable, packRows, unpackRows } from '../json-rows.js';
 import { TypedValue } from '../typed-value.js';
 import { isInDdl } from './ddl-context.js';
+import { AGGREGATES } from './functions.js';
 import { isPadded, terminated } from './text.js';
 
 /** Above this many values, a list is sent as one JSON array. */
@@ -38,6 +42,30 @@ function isThreeValued(condition: Node, out: SqlWriter): boolean {
     filters.set(out, new Set([...plain].filter((node) => !others.has(node))));
   }
   return !filters.get(out)!.has(condition);
+}
+
+const subqueryless = new WeakMap<SqlWriter, Set<Node>>();
+
+/** The parts of a node in which the server takes no subquery (Msg 130, 144 and 10705). */
+function partsWithoutSubqueries(node: Node): readonly (Node | undefined)[] {
+  if (node instanceof Select) return node.grouping;
+  if (node instanceof Write) return node.selection;
+  const { kind, name, args, condition, window } = node as Call;
+  return kind === 'call' && !window && AGGREGATES.includes(name) ? [...args, condition] : [];
+}
+
+/** A packed list is read by a subquery. A rule may have copied the node, so it is known by its values. */
+function mayPack({ list }: NodeKinds['inList'], out: SqlWriter): boolean {
+  let lists = subqueryless.get(out);
+  if (!lists) {
+    const found = new Set<Node>();
+    walk(out.root, (node) => {
+      for (const part of partsWithoutSubqueries(node)) if (part) walk(part, (inner) => void found.add(inner));
+    });
+    lists = found;
+    subqueryless.set(out, lists);
+  }
+  return !lists.has(list);
 }
 
 /** Renders the operands, and gives the test of whether they are among the rows of a query with these columns. */
@@ -96,9 +124,9 @@ export const inList: RenderRule<NodeKinds['inList']> = (node, out, next) => {
     out,
   );
   const packings = types.map((type) => out.codec(type).packing);
-  const packable = types.every(
-    (type, at) => (type.name === 'decimal' && packings[at] !== false) || isPackable(type, packings[at]),
-  );
+  const packable =
+    mayPack(node, out) &&
+    types.every((type, at) => (type.name === 'decimal' && packings[at] !== false) || isPackable(type, packings[at]));
   return out.expandList(node, (items, item, bind) => {
     if (packable && items.length * types.length > MOST_PLACEHOLDERS) {
       const rows = items.map((one) => (tuples ? (one as unknown[]) : [one]));

@@ -26,6 +26,8 @@ export interface WriteParts {
   readonly sources: readonly Source[];
   /** Whole statements that come first. */
   readonly before?: readonly string[];
+  /** Whole statements that follow the write. */
+  readonly after?: readonly string[];
   /** The returned rows are sorted by this column, if it is among them. */
   readonly sortedBy?: Column | undefined;
   /** MERGE needs a semicolon. */
@@ -38,7 +40,7 @@ export interface WriteParts {
  */
 export function write(node: Write, parts: WriteParts, out: SqlWriter, render: (output: string) => string): string {
   const { table, selection } = node;
-  const { sources, before = [], sortedBy, terminated } = parts;
+  const { sources, before = [], after = [], sortedBy, terminated } = parts;
   refuseSubquery(selection, 'returning()', out);
   const image = node.kind === 'delete' ? 'DELETED' : 'INSERTED';
   const inImage = (column: Column): Expression | undefined =>
@@ -52,12 +54,13 @@ export function write(node: Write, parts: WriteParts, out: SqlWriter, render: (o
       node === out.root && queryOptions(out),
     );
   });
-  if (!collects) return `${[...before, statement].join('; ')}${terminated ? ';' : ''}`;
+  if (!collects) return `${[...before, statement, ...after].join('; ')}${terminated ? ';' : ''}`;
   const key = selection.findIndex((expression) => sortedBy && (expression as Column).base === sortedBy);
   return [
     ...before,
     `DECLARE @returned TABLE (${holders.map((holder, at) => `c${at} ${holder}`).join(', ')})`,
     statement,
+    ...after,
     clauses('SELECT * FROM @returned', key >= 0 && `ORDER BY c${key}`),
   ].join('; ');
 }

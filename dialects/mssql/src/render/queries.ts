@@ -1,6 +1,7 @@
 import {
   clauses,
   Column,
+  groupingWithDependents,
   isBound,
   sameColumn,
   selectClauses,
@@ -34,7 +35,17 @@ export function keepOrderOf(query: Insert['query'], out: SqlWriter): void {
 function orderingOf(node: Select | Compound, out: SqlWriter): readonly Ordering[] {
   const { ordering, limitCount, offsetCount } = node;
   if (node !== out.root && node !== insertedQueries.get(out) && !limitCount && !offsetCount) return [];
-  return ordering.filter((term, at) => ordering.findIndex(({ operand }) => isSame(operand, term.operand)) === at);
+  const once = ordering.filter((term, at) => ordering.findIndex(({ operand }) => isSame(operand, term.operand)) === at);
+  // What stands in for a value is not among the columns, as DISTINCT demands.
+  return (node as Select).isDistinct ? once.filter(({ operand }) => !isBound(unlabelled(operand))) : once;
+}
+
+/** The server refuses to group by a value, which parts no rows anyway. */
+function groupingOf(node: Select, out: SqlWriter): readonly Expression[] {
+  refuseSubquery(node.grouping, 'GROUP BY', out);
+  const terms = groupingWithDependents(node).filter((term) => !isBound(unlabelled(term)));
+  if (terms.length === 0 && node.grouping.length > 0) out.unsupported('groupBy() with only values', 'Leave it out.');
+  return terms;
 }
 
 const isSame = (a: Expression, b: Expression): boolean => sameColumn(unlabelled(a), unlabelled(b));
@@ -107,8 +118,8 @@ function plainSelect(node: Select, out: SqlWriter): string {
 
 export const select: RenderRule<Select> = (given, out) => {
   const isRoot = given === out.root;
-  refuseSubquery(given.grouping, 'GROUP BY', out);
-  const node = withGroups(withApplies(given)).with({ ordering: orderingOf(given, out) });
+  const whole = withApplies(given).with({ grouping: groupingOf(given, out) });
+  const node = withGroups(whole).with({ ordering: orderingOf(given, out) });
   const resultForm = ({ type }: Expression): string | undefined => (isRoot ? out.codec(type).select?.('?') : undefined);
   const sortsOthers =
     node.ordering.length > 0

@@ -80,7 +80,11 @@ async function drop(dependents: readonly Dependent[], { standard }: EditContext)
   }
 }
 
-export async function alterColumn(change: SchemaChange<'alterColumn'>, context: EditContext): Promise<void> {
+export async function alterColumn(
+  change: SchemaChange<'alterColumn'>,
+  context: EditContext,
+  putBack: (dependent: Dependent) => Promise<void>,
+): Promise<void> {
   const { table, to } = change;
   const differs = columnDifferences(change, context.sqlOf);
   if (differs.generated) {
@@ -117,7 +121,7 @@ export async function alterColumn(change: SchemaChange<'alterColumn'>, context: 
   }
   if (redefaults && (to.default ?? to.sequence) !== undefined)
     await context.execute(ddlNode('setColumnDefault', change));
-  for (const dependent of dependents) await context.standard(dependent);
+  for (const dependent of dependents) await putBack(dependent);
 }
 
 const catalogCollation = (type: TypeDescription): string | undefined =>

@@ -28,6 +28,10 @@ export interface ColumnRow extends Owned, CatalogType {
   readonly table_comment: string | null;
   /** The partition scheme, for the column that its table is partitioned by. */
   readonly scheme: string | null;
+  /** Of the table, unless it is the default one. */
+  readonly file_group: string | null;
+  /** Of a table without a clustered index. With one, it is a setting of that index. */
+  readonly heap_compression: string | null;
 }
 
 /** One for each column of an index. */
@@ -88,7 +92,11 @@ export const columnsQuery = (schema: Schema): Raw => sql`
     ${commentOn(sql`c.column_id`)} AS comment, ${commentOn(sql`0`)} AS table_comment,
     (SELECT s.name FROM sys.partition_schemes s, sys.indexes x, sys.index_columns y
       WHERE x.object_id = t.object_id AND x.index_id < 2 AND s.data_space_id = x.data_space_id AND y.object_id = x.object_id
-        AND y.index_id = x.index_id AND y.partition_ordinal = 1 AND y.column_id = c.column_id) AS scheme
+        AND y.index_id = x.index_id AND y.partition_ordinal = 1 AND y.column_id = c.column_id) AS scheme,
+    (SELECT g.name FROM sys.filegroups g, sys.indexes x
+      WHERE x.object_id = t.object_id AND x.index_id < 2 AND g.data_space_id = x.data_space_id AND g.is_default = 0) AS file_group,
+    (SELECT MAX(x.data_compression_desc) FROM sys.partitions x
+      WHERE x.object_id = t.object_id AND x.index_id = 0 AND x.[data_compression] IN (1, 2)) AS heap_compression
   FROM sys.tables t JOIN sys.columns c ON c.object_id = t.object_id
   LEFT JOIN sys.identity_columns n ON n.object_id = c.object_id AND n.column_id = c.column_id
   LEFT JOIN sys.default_constraints d ON d.object_id = c.default_object_id

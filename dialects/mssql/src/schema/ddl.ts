@@ -1,16 +1,20 @@
 import {
   commentStatements,
   constraintsOf,
+  sameTable,
   type DdlDialect,
   type EditContext,
   type KeyDescription,
   type SchemaChange,
+  type TableName,
 } from '@aludel/plugin-schema/extend';
 import { sql } from '@aludel/plugin-sql';
-import { BEGIN } from '../driver/transaction-sql.js';
 import { alterColumn, dropColumn, renameColumn } from './alter.js';
 import { partOptionsOf } from './details.js';
+import { fittedType, targetOf, withFittedKeys } from './fit-keys.js';
+import { KnownTables } from './known-tables.js';
 import { nodes, withoutRestrict } from './nodes.js';
+import { script } from './script.js';
 import { columnType } from './types.js';
 
 /** Unique keys that may hold nulls are indexes. They come after their table, as do constraints that are not trusted. */
@@ -34,12 +38,41 @@ async function createTable({ table }: SchemaChange<'createTable'>, { standard }:
   for (const constraint of later) await standard({ kind: 'addConstraint', table, constraint });
 }
 
-function carryOut(change: SchemaChange, context: EditContext): Promise<void> {
+async function fitted(change: SchemaChange, known: KnownTables, context: EditContext): Promise<SchemaChange> {
+  if (change.kind !== 'createTable') return change;
+  const { table } = change;
+  const isOther = (one: TableName): boolean => !sameTable(one, table);
+  const others = await known.find(table.foreignKeys.map(({ target }) => target).filter(isOther), context);
+  return { ...change, table: withFittedKeys(table, [table, ...others]) };
+}
+
+/** Adds a constraint. The columns of a foreign key first take the types of their targets. */
+async function addConstraint(
+  change: SchemaChange<'addConstraint'>,
+  known: KnownTables,
+  context: EditContext,
+): Promise<void> {
+  const { table, constraint } = change;
+  if (constraint.type !== 'foreignKey') return context.standard(change);
+  const tables = await known.find([table, constraint.target], context);
+  const columns = tables.find((one) => sameTable(one, table))?.columns ?? [];
+  for (const from of columns.filter(({ name }) => constraint.columns.includes(name))) {
+    const target = targetOf(constraint, from.name, tables);
+    const type = target && fittedType(table, from, target);
+    if (type) await apply({ kind: 'alterColumn', table, from, to: { ...from, type } }, known, context);
+  }
+  await context.standard(change);
+}
+
+function carryOut(change: SchemaChange, known: KnownTables, context: EditContext): Promise<void> {
   switch (change.kind) {
     case 'createTable':
       return createTable(change, context);
+    case 'addConstraint':
+      return addConstraint(change, known, context);
     case 'alterColumn':
-      return alterColumn(change, context);
+      // A foreign key that is put back may refer to the column that has just changed.
+      return alterColumn(change, context, (dependent) => carryOut(dependent, known, context));
     case 'renameColumn':
       return renameColumn(change, context);
     case 'dropColumn':
@@ -49,7 +82,14 @@ function carryOut(change: SchemaChange, context: EditContext): Promise<void> {
   }
 }
 
-export const ddl: DdlDialect = {
+async function apply(given: SchemaChange, known: KnownTables, context: EditContext): Promise<void> {
+  const change = await fitted(given, known, context);
+  await carryOut(change, known, context);
+  for (const statement of commentStatements(change)) await context.execute(statement);
+  if (context.offline) known.note(change);
+}
+
+export const createDdl = (known = new KnownTables()): DdlDialect => ({
   columnType,
   details: [
     'stored computed columns',
@@ -62,10 +102,8 @@ export const ddl: DdlDialect = {
     'concurrent indexes',
   ],
   nodes,
-  async apply(change, context) {
-    await carryOut(change, context);
-    for (const statement of commentStatements(change)) await context.execute(statement);
-  },
+  apply: (change, context) => apply(change, known, context),
+  amongTables: withFittedKeys,
   asStored: (table) => ({ ...table, foreignKeys: table.foreignKeys.map(withoutRestrict) }),
   lock: {
     async tryAcquire({ query }, name) {
@@ -76,11 +114,5 @@ export const ddl: DdlDialect = {
     },
     release: async ({ query }, name) => void (await query(sql`EXEC sp_releaseapplock ${name}, 'Session'`)),
   },
-  script: {
-    // sqlcmd starts without quoted identifiers, which filtered indexes need, and goes on after an error.
-    preamble: [':on error exit\nSET QUOTED_IDENTIFIER ON', 'SET XACT_ABORT ON'],
-    begin: BEGIN,
-    // Each statement is a batch, since it is compiled against the tables as they are when its batch starts.
-    terminate: (statement) => `${statement.replace(/;$/, '')};\nGO`,
-  },
-};
+  script,
+});

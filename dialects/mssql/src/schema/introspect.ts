@@ -78,7 +78,11 @@ export async function readTables(
         ...trustOf(check),
       })),
       comment: own[0]?.table_comment ?? undefined,
-      ...ownDetails('mssql', { on: partitioning && `${partitioning.scheme}(${partitioning.name})` }),
+      ...ownDetails('mssql', {
+        on: partitioning && `${partitioning.scheme}(${partitioning.name})`,
+        fileGroup: own[0]?.file_group,
+        compression: own[0]?.heap_compression?.toLowerCase(),
+      }),
     };
   });
   const isSpecial = (table: string, name: string): boolean =>

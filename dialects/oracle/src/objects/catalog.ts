@@ -19,7 +19,3 @@ export const spelling = (text: string = ''): string =>
   tokenizeSql(text)
     .map(({ kind, value }) => (kind === 'string' ? `'${value}` : kind === 'word' ? value.toUpperCase() : value))
     .join(' ');
-
-/** SQL*Plus runs PL/SQL at a slash. */
-export const terminate = (statement: string): string =>
-  /^(BEGIN|CREATE OR REPLACE (?!VIEW))/.test(statement) ? `${statement}\n/` : `${statement};`;

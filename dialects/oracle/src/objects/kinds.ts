@@ -2,7 +2,6 @@
 // it stays one chunk of its own.
 import type { ObjectKind } from '@aludel/plugin-schema/extend';
 import type { Names } from '../names.js';
-import { terminate } from './catalog.js';
 import { partitioningKind } from './partitioning.js';
 import { policyKind } from './policies.js';
 import { programKinds } from './programs.js';
@@ -10,6 +9,5 @@ import { viewKinds } from './views.js';
 
 export function kindsFor(names: Names): ObjectKind[] {
   const { routines, trigger } = programKinds(names);
-  const kinds = [...routines, partitioningKind(names), ...viewKinds(names), trigger, policyKind(names)];
-  return kinds.map((kind) => ({ ...kind, terminate }) as ObjectKind);
+  return [...routines, partitioningKind(names), ...viewKinds(names), trigger, policyKind(names)] as ObjectKind[];
 }

@@ -69,6 +69,7 @@ export async function bothSides(
         list.some((other) => sameTable(other, one)) ||
         Boolean(renames?.mentions(one)));
   const tables = read.tables.filter(among(declared.tables));
+  for (const { refusal } of tables) if (refusal) throw refusal;
   const foreign = read.tables
     .filter((table) => !tables.includes(table))
     .flatMap(({ columns }) => columns.flatMap(({ sequence }) => sequence ?? []));
@@ -96,9 +97,9 @@ export function compareWithDatabase(project: Project, renames?: Renames): Promis
       const keepsDetails = project.options.undeclaredDetails !== 'drop';
       const same = new Equivalence(service, connection);
       const { tables } = await compare(found, declared, { schema: service, same, renames, keepsDetails });
-    const dropped = project.options.dropUndeclared ?? [];
-    const objects = await compareObjects(service, session, { found, declared }, { tables, dropped });
-    return { tables, objects, newSchemas };
+      const dropped = project.options.dropUndeclared ?? [];
+      const objects = await compareObjects(service, session, { found, declared }, { tables, dropped });
+      return { tables, objects, newSchemas };
     }),
   );
 }

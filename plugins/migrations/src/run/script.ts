@@ -126,7 +126,8 @@ async function writeScript(
       },
     );
     print(service.scriptOf(direction === 'up' ? history.add(file, index + 1, 'applied') : history.remove(file.name)));
-    for (const text of [...(guard?.verify ?? []), ...(atomic ? ['COMMIT'] : []), ...(guard?.after ?? [])]) print(text);
+    const commits = atomic || service.ddl.script?.needsCommit;
+    for (const text of [...(guard?.verify ?? []), ...(commits ? ['COMMIT'] : []), ...(guard?.after ?? [])]) print(text);
   };
 
   if (first === 0 && !options.down) await history.create(printer(rehearsal?.connection));

@@ -26,6 +26,8 @@ export interface DdlDialect {
   readonly nodes?: RenderRules;
   /** Carries out a change that needs more than another rendering. Pass the others to `context.standard`. */
   apply?(change: SchemaChange, context: EditContext): Promise<void>;
+  /** A declared table as it must be created, where that depends on the other declared tables. */
+  amongTables?(table: TableDescription, tables: readonly TableDescription[]): TableDescription;
   /** A declared table as the catalog will show it, where the database has no use for some of it. */
   asStored?(table: TableDescription): TableDescription;
   /** Throws if a table that exists is declared with an option that no migration can give it. */
@@ -52,6 +54,8 @@ export interface DdlDialect {
     /** Statements that give the connection the settings which the driver would. */
     readonly preamble?: readonly string[];
     readonly begin?: string;
+    /** Its client does not commit by itself, so a migration that has no transaction ends with COMMIT too. */
+    readonly needsCommit?: boolean;
     terminate?(statement: string): string;
     /** An empty throw-away database of this dialect, if changes cannot be written without looking at the catalog. */
     rehearsal?(): Plugin;
