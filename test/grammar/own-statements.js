@@ -111,7 +111,7 @@ export async function addOwnStatements(rendering, makeDialect) {
   const service = kernel.service('schema');
   const { introspector, ddl } = service;
   for (const schema of [undefined, 'sales']) {
-    for (const method of ['defaultSchema', 'hasSchema', 'ignoresCase', 'tableNames', 'tables', 'sequences']) {
+    for (const method of ['defaultSchema', 'hasSchema', 'ignoresCase', 'tableNames', 'tables', 'views', 'sequences']) {
       if (!introspector[method] || (method === 'hasSchema' && !schema)) continue;
       await listen('introspection', () =>
         service.connect(({ connection }) => introspector[method](connection, schema)),

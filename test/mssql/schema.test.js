@@ -250,3 +250,9 @@ test('the filegroup of a table, and the compression of a heap, are reflected', a
   const [created] = await createAll(t, (await db.schema.reflect()).things);
   t.regex(created, /ON \[cold\] WITH \(DATA_COMPRESSION = PAGE\)$/);
 });
+
+test('a view is reflected with the types of its columns', async (t) => {
+  const columns = [column('total', 'bigint', { table_name: 'totals' })];
+  const { db } = await open(t, { catalog: [...CATALOG, [/JOIN sys.views/, columns]] });
+  t.is((await db.schema.reflect({ only: ['totals'] })).totals.c.total.type.name, 'bigint');
+});

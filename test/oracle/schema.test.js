@@ -265,3 +265,9 @@ test.serial('a disabled constraint, the bounds of an identity and the storage of
   t.regex(changes()[0], /IDENTITY \(START WITH 5 MINVALUE 5 MAXVALUE 9223372036854775807 CYCLE\)/);
   t.regex(changes()[0], /CHECK \(ID > 0\) DISABLE \) TABLESPACE COLD COMPRESS$/);
 });
+
+test.serial('a view is reflected with the types of its columns', async (t) => {
+  const all_tab_cols = [...CATALOG.all_tab_cols, column('DAY', 'DATE', { Table: 'DAYS' })];
+  const { db } = openCatalog(t, {}, { 'v.view_name AS "Name" FROM': [{ Name: 'DAYS' }], ...CATALOG, all_tab_cols });
+  t.is((await db.schema.reflect({ only: ['days'] })).days.c.day.type.name, 'date');
+});

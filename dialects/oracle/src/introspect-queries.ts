@@ -28,6 +28,10 @@ export const tables = (schema: string | undefined): Raw => sql`
     AND NOT EXISTS (SELECT 1 FROM all_mviews v WHERE v.owner = t.owner AND v.container_name = t.table_name)
   ORDER BY t.table_name`;
 
+export const views = (schema: string | undefined): Raw => sql`
+  SELECT v.view_name AS "Name" FROM all_views v WHERE v.owner = ${ownerOf(schema)}
+  UNION ALL SELECT m.mview_name FROM all_mviews m WHERE m.owner = ${ownerOf(schema)} ORDER BY 1`;
+
 export interface ColumnRow {
   readonly Table: string;
   readonly Name: string;

@@ -143,7 +143,7 @@ interface Rows {
   readonly indexes: readonly catalog.IndexRow[];
 }
 
-function refusalOf(table: string, { columns }: Rows, names: Names): Pick<TableDescription, 'refusal'> {
+function refusalOf(table: string, { columns }: Pick<Rows, 'columns'>, names: Names): Pick<TableDescription, 'refusal'> {
   const unreachable = [table, ...columns.map(({ Name }) => Name)].find((one) => names.stored(one) !== one);
   if (unreachable === undefined) return {};
   const reason = `"${unreachable}" was created in quotes and lower case, so a folded name cannot reach it.`;
@@ -214,6 +214,16 @@ export function createIntrospector(names: Names): Introspector {
         );
         const storage = { tablespace: Tablespace && names.declared(Tablespace), compress: Compression === 'ENABLED' };
         return { ...table, comment: Comment ?? undefined, ...ownDetails('oracle', storage) };
+      });
+    },
+    async views({ query }, schema) {
+      const all = await query<{ Name: string }>(catalog.views(stored(schema)));
+      if (all.length === 0) return [];
+      const columns = groupBy(await query<catalog.ColumnRow>(catalog.columns(stored(schema))), ({ Table }) => Table);
+      return all.flatMap(({ Name }) => {
+        const rows = columns.get(Name) ?? [];
+        if (rows.length === 0 || refusalOf(Name, { columns: rows }, names).refusal) return [];
+        return [{ name: names.declared(Name), columns: rows.map((row) => columnOf(row, names)) }];
       });
     },
     async sequences({ query }, schema) {

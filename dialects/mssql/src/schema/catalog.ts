@@ -103,6 +103,12 @@ export const columnsQuery = (schema: Schema): Raw => sql`
   LEFT JOIN sys.computed_columns k ON k.object_id = c.object_id AND k.column_id = c.column_id
   WHERE ${inSchema(schema)} ORDER BY c.column_id`;
 
+export const viewColumnsQuery = (schema: Schema): Raw => sql`
+  SELECT t.name AS table_name, c.name, COALESCE(TYPE_NAME(c.system_type_id), TYPE_NAME(c.user_type_id)) AS type_name,
+    c.max_length, c.[precision], c.scale, c.collation_name
+  FROM sys.columns c JOIN sys.views t ON t.object_id = c.object_id
+  WHERE ${inSchema(schema)} ORDER BY t.name, c.column_id`;
+
 export const indexesQuery = (schema: Schema): Raw => sql`
   SELECT t.name AS table_name, i.name, i.type_desc, i.is_primary_key, i.is_unique_constraint, i.is_unique,
     i.filter_definition, CAST(p.[value] AS NVARCHAR(4000)) AS note, COL_NAME(k.object_id, k.column_id) AS column_name,

@@ -16,7 +16,7 @@ import { sql } from '@aludel/plugin-sql';
 import { plainText, sequenceOf, withoutConversion } from './catalog-text.js';
 import * as catalog from './catalog.js';
 import type { CheckRow, ColumnRow, ForeignKeyRow, IndexRow, Owned, Trust } from './catalog.js';
-import { readType } from './types.js';
+import { readType, type CatalogType } from './types.js';
 
 const ACTIONS = [undefined, 'cascade', 'set null', 'set default'] as const;
 
@@ -29,6 +29,13 @@ export const introspector: Introspector = {
   ignoresCase: async ({ query }) => (await query(sql`SELECT name FROM sys.schemas WHERE name = N'SYS'`)).length > 0,
   tableNames: async ({ query }, schema) => (await query<Owned>(catalog.tablesQuery(schema))).map(({ name }) => name),
   tables: async (connection, schema) => (await readTables(connection, schema)).tables,
+  async views({ query }, schema) {
+    const rows = await query<Owned & CatalogType>(catalog.viewColumnsQuery(schema));
+    return [...groupBy(rows, (row) => row.table_name)].map(([name, columns]) => ({
+      name,
+      columns: columns.map((row) => ({ name: row.name, type: readType(row), nullable: true })),
+    }));
+  },
   async canonicalSql({ query }, table, expression) {
     const [row] = await query<{ definition: string }>(catalog.spellingQuery(table, expression));
     return row && plainText(row.definition);
