@@ -6,7 +6,7 @@ import { codecs } from './codecs.js';
 import { mssqlDriver } from './driver/driver.js';
 import { CLIENT_OPTIONS, type MssqlOptions } from './options.js';
 import { renderer } from './render/renderer.js';
-import { ddl } from './schema/ddl.js';
+import { createDdl } from './schema/ddl.js';
 import { introspector } from './schema/introspect.js';
 
 export type { MssqlOptions } from './options.js';
@@ -28,7 +28,7 @@ export function mssql(options: MssqlOptions): Plugin {
     renderer,
     codecs,
     batch,
-    ddl,
+    ddl: createDdl(),
     introspector,
     objects: async () => (await import('./objects/kinds.js')).kinds,
   });

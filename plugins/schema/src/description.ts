@@ -1,3 +1,4 @@
+import type { AludelError } from '@aludel/kernel';
 import type { Node, SqlType, TypeForm } from '@aludel/plugin-sql/extend';
 
 // A schema as plain data: what introspectors return, what DDL nodes carry and what migrations compare.
@@ -181,6 +182,8 @@ export interface IndexDescription extends IndexDetailsDescription {
 
 /** One table. */
 export interface TableDescription extends TableName {
+  /** Why a table of the catalog cannot be used. It is thrown if the table is reflected or compared, and not before. */
+  readonly refusal?: AludelError | undefined;
   /** Its columns, in order. */
   readonly columns: readonly ColumnDescription[];
   /** Its primary key. */

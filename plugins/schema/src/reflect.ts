@@ -62,6 +62,7 @@ class Catalog {
   async withTargets(tables: readonly TableDescription[]): Promise<TableDescription[]> {
     const chosen = new Set(tables);
     for (const table of chosen) {
+      if (table.refusal) throw table.refusal;
       for (const { sequence } of table.columns) if (sequence) await this.add(sequence.schema);
       for (const { target } of table.foreignKeys) {
         await this.add(target.schema);

@@ -113,6 +113,7 @@ export type { Compiler } from './compile/compiler.js';
 export type { Capabilities, Codec, Codecs, Packing, Renderer, SqlDialect } from './dialect.js';
 
 export { chain, likePattern, writeInList } from './render/conditions.js';
+export { groupingWithDependents } from './render/dependent-columns.js';
 export { converted } from './render/expressions.js';
 export { selectClauses, type SelectClauses } from './render/queries.js';
 export { verbatim, type NodeKinds, type RenderRule, type RenderRules } from './render/rules.js';

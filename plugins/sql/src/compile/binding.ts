@@ -66,9 +66,10 @@ function assemble(
   const placeholder = (one: unknown): string => renderer.placeholder(bound.push(one) - 1);
   const place = (index: number): string => {
     const slot = slots[index]!;
-    if ('expand' in slot) return write(open!(slot.expand)(bindAll).split(MARK));
     if (placed[index] !== undefined) return placed[index];
-    const text = 'read' in slot ? placeholder(slot.read) : slot.values.map(placeholder).join(', ');
+    let text: string;
+    if ('expand' in slot) text = write(open!(slot.expand)(bindAll).split(MARK));
+    else text = 'read' in slot ? placeholder(slot.read) : slot.values.map(placeholder).join(', ');
     if (renderer.numbered) placed[index] = text;
     return text;
   };
