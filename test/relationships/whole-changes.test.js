@@ -71,13 +71,13 @@ test('a merged object may be linked to objects of the session', async (t, { sess
 });
 
 test('a savepoint that fails puts the members back in their order', async (t, { session, ed }) => {
-  ed.addresses.push(...Array.from({ length: 80 }, (_, at) => new Address({ email: `e${at}` })));
+  ed.addresses.push(...Array.from({ length: 80 }, (_, at) => new Address({ id: 10 + at, email: `e${at}` })));
   const before = [...ed.addresses];
   for (const removed of [2, 40]) {
     const work = async () => {
-      ed.addresses.splice(3, removed, new Address({ email: 'x' }), new Address({ email: 'y' }));
-      await session.savepoint(() => void ed.addresses.unshift(new Address({ email: 'z' })));
-      ed.addresses[9] = new Address({ email: 'w' });
+      ed.addresses.splice(3, removed, new Address({ id: 2, email: 'x' }), new Address({ id: 3, email: 'y' }));
+      await session.savepoint(() => void ed.addresses.unshift(new Address({ id: 4, email: 'z' })));
+      ed.addresses[9] = new Address({ id: 5, email: 'w' });
       refuse();
     };
     await t.throwsAsync(session.savepoint(work), { message: 'refused' });
