@@ -21,7 +21,7 @@ test('the methods of a session and of a query refuse what they would ignore', as
     () => session.expireAll([ed]),
     () => session.refresh(ed, undefined, { lock: true }),
     () => session.refresh(ed, undefined, { forUpdate: { noWait: true } }),
-    () => session.merge(ed, { load: false }),
+    () => session.merge(ed, { lod: false }),
     () => session.getLocal(User, 1, 2),
     () => session.flush([ed], [al]),
     () => session.commit({ timeout: 5 }),

@@ -61,6 +61,11 @@ function reachOf(attribute: Relationship, operation: CascadeOperation): Reach {
     from,
     untie: (source, unit) => attribute.untie(source, unit),
     planMerge: (source, target, counterpart) => attribute.planMerge(source, target, counterpart),
+    copyLoaded(source, target, counterpart) {
+      if (!attribute.isLoaded(source)) return;
+      const members = targets(source).filter(({ key }) => key !== undefined);
+      attribute.populate(target, members.map(counterpart), { filtered: attribute.isFiltered(source) });
+    },
   };
 }
 

@@ -1,9 +1,12 @@
 // What can be checked only once all classes and tables exist.
 import type { Mapper } from '@aludel/plugin-mapper/extend';
 import { relationshipsOf, type Relationship } from '@aludel/plugin-relationships/extend';
-import { concreteUnder, invalidHierarchy, isSingleTable } from './hierarchy.js';
+import { concreteUnder, discriminatorOf, invalidHierarchy, isSingleTable } from './hierarchy.js';
 
 export function checkMapping(mapper: Mapper): void {
+  if (discriminatorOf(mapper)?.stored === false && concreteUnder(mapper.root).length > 0) {
+    throw invalidHierarchy(mapper.name, 'has a computed discriminator, so no class of its family can be concrete.');
+  }
   if (mapper.keySpace !== mapper && !isSingleTable(mapper)) checkJoinedKey(mapper);
   for (const relationship of relationshipsOf(mapper)) checkAcrossTables(mapper, relationship);
 }

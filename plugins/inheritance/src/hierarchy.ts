@@ -1,6 +1,8 @@
 // What the options of a family of mappers say about each member.
 import { AludelError } from '@aludel/kernel';
 import type { ColumnAttribute, Mapper } from '@aludel/plugin-mapper/extend';
+import { unlabelled, type Expression } from '@aludel/plugin-sql/extend';
+import type { ClassIdentity } from './options.js';
 
 export function invalidHierarchy(name: string, problem: string): AludelError {
   return new AludelError('INVALID_MAPPING', `${name} ${problem}`);
@@ -29,6 +31,17 @@ export function keysAbove({ keySpace: { parent } }: Mapper, part: number): Colum
 export function discriminatorOf(mapper: Mapper): ColumnAttribute | undefined {
   const key = mapper.inheritedOption('discriminator');
   return key === undefined ? undefined : (mapper.attribute(key) as ColumnAttribute);
+}
+
+/** The discriminator's column in the mapper's tables, or its expression. */
+export function discriminatorValue(mapper: Mapper): Expression {
+  const attribute = discriminatorOf(mapper) as ColumnAttribute;
+  return attribute.stored ? mapper.columnFor(attribute) : unlabelled(attribute.handle(attribute.mapper) as Expression);
+}
+
+/** What the discriminator is for the rows of a class, and of those under it in its tables. */
+export function identitiesOf(mapper: Mapper): NonNullable<ClassIdentity>[] {
+  return sharersOf(mapper).flatMap((one) => (isAbstract(one) ? [] : [one.options.identity!]));
 }
 
 /** Where there is a discriminator, no row could say that it is of a class with no identity. */

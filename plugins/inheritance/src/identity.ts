@@ -13,12 +13,12 @@ export function installIdentity(mapper: Mapper): void {
   if (mapper.parent) installIdentity(mapper.parent);
   const discriminator = discriminatorOf(mapper);
   const { identity } = mapper.options;
-  if (discriminator && mapper.options.discriminator !== undefined) refuseOtherIdentity(mapper, discriminator);
+  if (discriminator?.stored && mapper.options.discriminator !== undefined) refuseOtherIdentity(mapper, discriminator);
   if (isAbstract(mapper)) mapper.addInitialiser(() => refuseAbstract(mapper));
-  else if (discriminator) mapper.addInitialiser((state) => discriminator.put(state, identity));
+  else if (discriminator?.stored) mapper.addInitialiser((state) => discriminator.put(state, identity));
 }
 
-function refuseAbstract({ name, options }: Mapper): never {
+export function refuseAbstract({ name, options }: Mapper): never {
   const why = options.abstract ? 'is abstract' : 'has no "identity", and so is abstract';
   throw new AludelError('ABSTRACT_CLASS', `${name} ${why}. Make an object of one of its subclasses.`);
 }
@@ -27,8 +27,8 @@ export function checkDiscriminator(mapper: Mapper): void {
   const { name, options } = mapper;
   if (options.discriminator === undefined) return;
   const discriminator = mapper.attribute(options.discriminator);
-  if (!(discriminator instanceof ColumnAttribute) || !discriminator.stored) {
-    throw invalidHierarchy(name, 'needs its discriminator to be a column of its table.');
+  if (!(discriminator instanceof ColumnAttribute)) {
+    throw invalidHierarchy(name, 'needs its discriminator to be a column of its table, or a computed() attribute.');
   }
   if (options.identity === null && !discriminator.column.nullable) {
     throw invalidHierarchy(name, 'has the identity null, so its discriminator must be nullable().');

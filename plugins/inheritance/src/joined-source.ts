@@ -2,7 +2,14 @@
 import type { MappedTable, Mapper } from '@aludel/plugin-mapper/extend';
 import { and, leftJoin, or, sql, type Condition } from '@aludel/plugin-sql';
 import type { Expression, Source, Table } from '@aludel/plugin-sql/extend';
-import { discriminatorOf, isAbstract, isSingleTable, sharersOf } from './hierarchy.js';
+import {
+  discriminatorOf,
+  discriminatorValue,
+  identitiesOf,
+  isAbstract,
+  isSingleTable,
+  sharersOf,
+} from './hierarchy.js';
 
 /** The tables that the subclasses have and the mapper has not, each with all the columns that any of them maps. */
 export function furtherTables(mapper: Mapper, subclasses: readonly Mapper[]): Map<Table, MappedTable['columns']> {
@@ -33,8 +40,8 @@ export function withTablesOf(mapper: Mapper, subclasses: readonly Mapper[]): Sou
 /** What picks a class's rows from a table that it shares. A table of its own does that by the join. */
 export function rowsOf(mapper: Mapper): Expression<boolean | null> | undefined {
   if (!isSingleTable(mapper)) return undefined;
-  const identities = sharersOf(mapper).flatMap((one) => (isAbstract(one) ? [] : [one.options.identity!]));
-  return identities.length === 0 ? sql<boolean>`1 = 0` : mapper.columnFor(discriminatorOf(mapper)!).in(identities);
+  const identities = identitiesOf(mapper);
+  return identities.length === 0 ? sql<boolean>`1 = 0` : discriminatorValue(mapper).in(identities);
 }
 
 /**
@@ -45,6 +52,6 @@ export function withoutOtherClasses(mapper: Mapper): Expression<boolean | null> 
   const discriminator = discriminatorOf(mapper);
   const others = sharersOf(mapper.keySpace).filter((one) => !one.isa(mapper) && !isAbstract(one));
   if (!discriminator || others.length === 0) return undefined;
-  const column = mapper.columnFor(discriminator);
+  const column = discriminatorValue(mapper);
   return or(column.isNull(), column.notIn(others.map(({ options }) => options.identity!)));
 }

@@ -6,7 +6,7 @@ export type ClassIdentity = string | number | bigint | boolean | null;
 
 declare module '@aludel/plugin-mapper' {
   interface MapperOptions {
-    /** The attribute that says which class a row is. It is filled in for you. */
+    /** The attribute that says which class a row is. A column is filled in for you; a `computed()` one is checked. */
     readonly discriminator?: string;
     /** The discriminator's value for this class. */
     readonly identity?: ClassIdentity;

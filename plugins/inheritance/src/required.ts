@@ -20,16 +20,16 @@ export function checkRequired(flush: Flush, byMapper: ReadonlyMap<Mapper, readon
     for (const { state, kind } of flush.writes) {
       const missing =
         kind !== 'delete' && byMapper.get(state.mapper)?.find((attribute) => attribute.peek(state) === null);
-      if (!missing) continue;
-      const { name, source } = missing.column;
-      throw new NotNullViolationError(
-        'NOT_NULL_VIOLATION',
-        `${missing.label} is null. Give it a value, or declare it nullable().`,
-        {
-          table: (source as Table).name,
-          column: name,
-        },
-      );
+      if (missing) throw missingValue(missing);
     }
   });
+}
+
+export function missingValue({ label, column }: ColumnAttribute): NotNullViolationError {
+  const place = { table: (column.source as Table).name, column: column.name };
+  return new NotNullViolationError(
+    'NOT_NULL_VIOLATION',
+    `${label} is null. Give it a value, or declare it nullable().`,
+    place,
+  );
 }

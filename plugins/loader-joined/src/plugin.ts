@@ -24,7 +24,7 @@ export function loaderJoinedPlugin(): Plugin {
     handles: { strategy: ['joined'] },
     apply({ hooks }) {
       hooks.load.tap('loader-joined', (plan) => {
-        plan.strategy('joined', planJoined);
+        plan.strategy('joined', planJoined, { perParent: true });
         plan.strategy('contained', planContained);
       });
     },
@@ -35,7 +35,9 @@ function planJoined(request: LoadRequest): void {
   if (leadsBack(request)) return;
   const { plan, attribute, settings } = request;
   const route = routeFor(request, { alias: true });
-  if (!plan.joinable || !route.startsFrom(plan.entity)) return plan.followUp(attribute, planLoadByKeys(request));
+  // A join would have to number the rows of every parent in the table, and not only of those that are found.
+  if (route.limit || !plan.joinable || !route.startsFrom(plan.entity))
+    return plan.followUp(attribute, planLoadByKeys(request));
   // The promise that a row exists does not hold for a filtered one, nor for the objects of other subclasses.
   const isCommon = plan.entity.mapper.isa(attribute.mapper);
   const inner = settings.inner === true && isCommon && !isNarrowed(request) && !hasCriteria(route.relationship, plan);

@@ -18,7 +18,7 @@ export function loaderLazyPlugin(): Plugin {
     apply({ hooks }) {
       hooks.load.tap('loader-lazy', (plan) => {
         // These two only check their request. `load` reads it later.
-        plan.strategy('lazy', (request) => void routeFor(request));
+        plan.strategy('lazy', (request) => void routeFor(request).orderBy, { perParent: true });
         plan.strategy('raise', (request) => void relationshipFor(request));
         plan.strategy('none', planNone);
       });

@@ -17,7 +17,7 @@ export function loaderSelectinPlugin(): Plugin {
     kernel: '>=0.1 <1',
     handles: { strategy: ['selectin'] },
     apply({ hooks }) {
-      hooks.load.tap('loader-selectin', (plan) => plan.strategy('selectin', planSelectin));
+      hooks.load.tap('loader-selectin', (plan) => plan.strategy('selectin', planSelectin, { perParent: true }));
     },
   });
 }

@@ -30,7 +30,7 @@ export function loaderSubqueryPlugin(): Plugin {
     kernel: '>=0.1 <1',
     handles: { strategy: ['subquery'] },
     apply({ hooks }) {
-      hooks.load.tap('loader-subquery', (plan) => plan.strategy('subquery', planSubquery));
+      hooks.load.tap('loader-subquery', (plan) => plan.strategy('subquery', planSubquery, { perParent: true }));
     },
   });
 }

@@ -25,7 +25,7 @@ export function planSubquery(request: LoadRequest): void {
   const { plan, attribute } = request;
   const loadByKeys = planLoadByKeys(request);
   const route = routeFor(request, { alias: true });
-  const statement = route.startsFrom(plan.entity) ? prepareStatement(request, route) : undefined;
+  const statement = !route.limit && route.startsFrom(plan.entity) ? prepareStatement(request, route) : undefined;
   if (!statement) return plan.followUp(attribute, loadByKeys);
 
   const { mapper, primaryKey } = plan.entity;

@@ -1,13 +1,17 @@
 import { definePlugin, type Plugin } from '@aludel/kernel';
 import type { EntityQuery } from '@aludel/plugin-query';
 import type { EntityLike, HandlesIn, InstanceOf, QueryTypes } from '@aludel/plugin-query/extend';
-import { createPath, keyAttributes } from './path.js';
-import type { Path, PathKey } from './types.js';
+import { keyAttributes } from './keys.js';
+import { beginPath } from './path.js';
+import type { BareKey, Path, PathKey } from './types.js';
 
 declare module '@aludel/plugin-mapper' {
   interface MapperOptions {
-    /** The attribute that a bare key in a path is compared with. By default, the primary key. */
-    readonly pathKey?: string;
+    /**
+     * What a bare key in a path is compared with: an attribute; the first of several whose type takes the key; or the
+     * values that a function gives for it, as `where({ … })` takes them. By default, the primary key.
+     */
+    readonly pathKey?: string | readonly string[] | ((key: BareKey) => Readonly<Record<string, unknown>> | undefined);
   }
 }
 
@@ -28,6 +32,25 @@ declare module '@aludel/plugin-session' {
 }
 
 /**
+ * Begins a path that belongs to no session, to be kept. `withSession(session)` lets it run.
+ *
+ * @example
+ * const emails = entityPath(User, 'jack').addresses.email;
+ * await emails.withSession(session).all();
+ */
+export function entityPath<Of extends EntityLike>(
+  from: Of,
+  ...key: [key?: PathKey<InstanceOf<Of>>]
+): Path<InstanceOf<Of>, HandlesIn<Of>>;
+export function entityPath<T, Types extends QueryTypes & { selection: EntityLike; plain: false }>(
+  from: EntityQuery<T, Types>,
+  ...key: [key?: PathKey<T>]
+): string extends keyof HandlesIn<Types['selection']> ? Path<T> : Path<T, HandlesIn<Types['selection']>>;
+export function entityPath(from: unknown, ...keys: unknown[]): unknown {
+  return beginPath(undefined, from, keys);
+}
+
+/**
  * Concise navigation along relationships: `session.path`.
  *
  * @example
@@ -43,11 +66,7 @@ export function pathQueryPlugin(): Plugin {
       kernel.service('mappers').onMapper(keyAttributes);
       kernel.service('sessions').extend({
         path(from: unknown, ...keys: unknown[]): never {
-          const given = from as Partial<EntityQuery> | null | undefined;
-          const query =
-            typeof given?.withSession === 'function' ? given.withSession(this) : this.query(from as EntityLike);
-          const path = createPath(this, query as EntityQuery) as (...keys: unknown[]) => unknown;
-          return (keys.length === 0 ? path : path(...keys)) as never;
+          return beginPath(this, from, keys);
         },
       });
     },

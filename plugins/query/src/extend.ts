@@ -1,7 +1,7 @@
 // For authors of loader strategies, and of plugins that change what an entity is.
 export type {} from './plugin.js';
 
-export type { BulkUpdate, BulkWrite, QueryHooks } from './contract/bulk.js';
+export type { BulkInsert, BulkUpdate, BulkWrite, QueryHooks } from './contract/bulk.js';
 export {
   toJoin,
   type Entity,

@@ -9,8 +9,11 @@ import type { Fetched } from './query/object-types.js';
 import type { QuerySelection } from './query/result-types.js';
 import { initialState } from './query/state.js';
 import { resolveForSqlLayer } from './query/subquery.js';
+import { rowMethods } from './rows/methods.js';
 import './run/specimens.js';
 import { QueryRuntime, type Queries } from './runtime.js';
+
+export type {} from './rows/methods.js';
 
 declare module '@aludel/kernel' {
   interface Settings {
@@ -77,6 +80,7 @@ export function queryPlugin(): Plugin {
           return getObject(unitOf(this), entity, key, arguments.length - 2) as never;
         },
       });
+      sessions.extend(rowMethods);
       kernel.provide('queries', runtime);
       // First, so that other plugins see the statement as it will be.
       kernel.hooks.compile.tap({ name: 'query', stage: -1 }, (compilation) => resolveForSqlLayer(runtime, compilation));

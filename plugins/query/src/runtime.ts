@@ -41,6 +41,7 @@ export class QueryRuntime implements Queries {
   Query: typeof EntityQuery;
   readonly statistics = { hits: 0, misses: 0 };
   readonly hooks: QueryHooks = {
+    bulkInserting: new tapable.SyncHook(['insert']),
     bulkUpdating: new tapable.SyncHook(['update']),
     bulkWritten: new tapable.AsyncSeriesHook(['write']),
   };

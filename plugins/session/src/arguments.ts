@@ -18,6 +18,14 @@ export function checkOptionsObject(options: unknown, owner: string): void {
   throw new AludelError('INVALID_OPTION', `The options of ${owner} must be an object.`);
 }
 
+/** Whether the options of `merge()` let it read the rows. */
+export function loadsRows(options: { readonly load?: boolean } = {}): boolean {
+  checkPlainOptions(options, ['load'], 'merge()');
+  const { load = true } = options;
+  if (typeof load === 'boolean') return load;
+  throw new AludelError('INVALID_OPTION', '"load" is true or false.');
+}
+
 /** Whether the options of `refresh()` ask for a lock. */
 export function locksRow(options: { readonly forUpdate?: boolean } = {}): boolean {
   checkPlainOptions(options, ['forUpdate'], 'refresh()');

@@ -17,6 +17,8 @@ export interface Reach {
   untie?(source: ObjectState, unit: UnitOfWork): boolean;
   /** With `merge`, in place of the attribute's `merge`: it refuses now, or returns the function that copies. */
   planMerge?(source: ObjectState, target: ObjectState, counterpart: (state: ObjectState) => ObjectState): () => void;
+  /** With `merge` and `{ load: false }`: gives the target what the source has loaded, as a loader would. */
+  copyLoaded?(source: ObjectState, target: ObjectState, counterpart: (state: ObjectState) => ObjectState): void;
 }
 
 declare module '@aludel/kernel' {

@@ -4,12 +4,13 @@ import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type BareOf, type KeyArgument, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
-import { checkBlock, checkNoOptions, checkOptionsObject, locksRow } from './arguments.js';
+import { checkBlock, checkNoOptions, checkOptionsObject, loadsRows, locksRow } from './arguments.js';
 import { addListener, type SessionEvents } from './events.js';
 import type { FlushStep } from './flush/plan.js';
 import { flush } from './flush/run.js';
 import { addObjects, deleteObject, detach, detachAll, expungeObject } from './membership.js';
 import { mergeObject } from './merge.js';
+import { mergeWithoutLoad } from './merge-unloaded.js';
 import { expireObject, refreshObject } from './reload.js';
 import type { SessionRuntime } from './runtime.js';
 import { NO_AUTOFLUSH, UnitOfWork } from './unit.js';
@@ -183,14 +184,16 @@ export class Session implements AsyncDisposable {
 
   /**
    * Copies an object from elsewhere, and what its merge cascade reaches, onto this session's objects for the same rows.
+   * With `load: false` it sends no SQL: the objects must have no changes, and are taken for what their rows hold.
    *
    * @example
    * const attached = await session.merge(cachedUser);
    */
-  merge<Instance extends object>(object: Instance): Promise<BareOf<Instance>> {
+  merge<Instance extends object>(object: Instance, options?: { readonly load?: boolean }): Promise<BareOf<Instance>> {
     return this.#unit.enqueue(async () => {
-      checkArity(arguments, 1, 'merge()', 'It has no options, and merges one graph at a time.');
-      return (await mergeObject(this.#unit, stateFor(object))).object as BareOf<Instance>;
+      checkArity(arguments, 2, 'merge()', 'It merges one graph at a time.');
+      const merge = loadsRows(options) ? mergeObject : mergeWithoutLoad;
+      return (await merge(this.#unit, stateFor(object))).object as BareOf<Instance>;
     });
   }
 
@@ -364,6 +367,18 @@ export class Session implements AsyncDisposable {
       return flush(this.#unit, only, dryRun);
     });
   }
+}
+
+/**
+ * The session in which an object is pending, persistent or deleted but not yet committed; otherwise null.
+ *
+ * @example
+ * await objectSession(user)?.refresh(user);
+ */
+export function objectSession(object: object): Session | null {
+  checkArity(arguments, 1, 'objectSession()');
+  const { owner } = stateFor(object);
+  return owner instanceof UnitOfWork ? owner.session : null;
 }
 
 function statesOf(objects: Iterable<object>): ObjectState[] {

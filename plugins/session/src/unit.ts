@@ -5,6 +5,7 @@ import {
   waitInQueue,
   type Binding,
   type CallOrigin,
+  type OpenTransaction,
   type RunOptions,
   type Runner,
 } from '@aludel/plugin-engine/extend';
@@ -168,6 +169,19 @@ export class UnitOfWork implements StateOwner {
     const { compiled } = compiler.compile(compiler.split(statement)[0]!);
     if (compiled.unknownCalls) await this.transaction.begin();
     return this.withRunner(compiled, (runner) => runner.execute(statement, this.#withDefaults(options)));
+  }
+
+  /** Runs statements that write these tables and belong together. A failure rolls back as that of a flush does. */
+  async writeTables<T>(tables: readonly Table[], work: (transaction: OpenTransaction) => Promise<T>): Promise<T> {
+    const open = await this.transaction.begin();
+    for (const table of tables) this.transaction.writing(table);
+    this.distrustLoads();
+    try {
+      return await work(open);
+    } catch (error) {
+      await this.transaction.fail(error);
+      throw error;
+    }
   }
 
   /** What `Sessions.setLoader` was given, inside the wrappers of `wrapLoader`. */

@@ -1,7 +1,7 @@
 import { AludelError, definePlugin, type Flush, type Plugin } from '@aludel/kernel';
 import type {} from '@aludel/plugin-declarative';
 import { ColumnAttribute, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
-import type { BulkUpdate } from '@aludel/plugin-query/extend';
+import type { BulkInsert, BulkUpdate } from '@aludel/plugin-query/extend';
 import { StaleDataError } from '@aludel/plugin-session';
 import { raiseInUpsert } from './upsert.js';
 import { raised, type Version } from './version.js';
@@ -64,6 +64,7 @@ export function versioningPlugin(): Plugin {
         if (version && !plan.plain) plan.loadColumn(version.attribute);
       });
       kernel.service('queries').hooks.bulkUpdating.tap('versioning', (update) => raiseInBulk(update, versions));
+      kernel.service('queries').hooks.bulkInserting.tap('versioning', (insert) => startInBulk(insert, versions));
       kernel.hooks.compile.tap('versioning', (compilation) => raiseInUpsert(compilation, versions));
       kernel.hooks.flush.tap('versioning', (flush) => {
         if (versions.size > 0) tapFlush(flush, versions);
@@ -107,6 +108,14 @@ function tapFlush(flush: Flush, versions: ReadonlyMap<Mapper, Version>): void {
       if (kind !== 'delete' && next && !given) flush.assign(state, attribute, next((stored ?? undefined) as never));
     }
   });
+}
+
+function startInBulk({ mapper, rows }: BulkInsert, versions: ReadonlyMap<Mapper, Version>): void {
+  const version = versions.get(mapper);
+  if (!version?.next) return;
+  for (const row of rows) {
+    if ((row.get(version.attribute) ?? null) === null) row.set(version.attribute, version.next(undefined as never));
+  }
 }
 
 /** Without this, whoever had loaded a row before the statement could write over it unnoticed. */

@@ -9,6 +9,8 @@ export function raiseInUpsert(compilation: Compilation, versions: ReadonlyMap<Ma
   for (const [mapper, { attribute, next, zero }] of versions) {
     const { statement } = compilation;
     if (!(statement instanceof Insert) || !statement.conflict?.assignments.length) return;
+    // The session builds its statements complete, and has raised the version in the table that holds it.
+    if (!statement.appliesDefaults) return;
     const { table, conflict } = statement;
     const mapped = mapper.tables.find((one) => one.table === table);
     if (!mapped || !next) continue;

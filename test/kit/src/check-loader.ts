@@ -1,5 +1,6 @@
 import { AludelError, createDatabase, suggest, type Plugin } from '@aludel/kernel';
 import { fillLibrary, library } from './cases/loaders/library.js';
+import { checkLimitsOrRefusal } from './cases/loaders/per-parent.js';
 import { builtInLoaders, checkSameGraph } from './cases/loaders/same-graph.js';
 
 /** What {@link checkLoader} takes. */
@@ -53,6 +54,7 @@ export async function checkLoader(options: CheckLoaderOptions): Promise<void> {
       seed,
       runs,
     });
+    if (!keeps) await checkLimitsOrRefusal(db, option);
   } finally {
     await db.schema.dropAll();
   }

@@ -51,7 +51,7 @@ function addFromPlugins({ runtime, entity }: BulkTarget, assignments: Map<Column
   return derivations;
 }
 
-async function begin(target: BulkTarget): Promise<void> {
+export async function begin(target: BulkTarget): Promise<void> {
   // An edit in place was made before this statement, so it must not be written over it at commit.
   for (const state of target.held()) state.detectEdits();
   await target.unit.autoflush();

@@ -126,8 +126,11 @@ declare module '@aludel/kernel' {
     /** The attributes that are planned: the mapper's, and those of the mappers given to `chooseMapper`. */
     readonly attributes: readonly Attribute[];
 
-    /** Supplies a strategy. It is called once for each attribute that is to be loaded by that name. */
-    strategy(name: string, apply: (request: LoadRequest) => void): void;
+    /**
+     * Supplies a strategy. It is called once for each attribute that is to be loaded by that name. `perParent` says that
+     * it heeds a path's `orderBy()` and `limit()`; for any other strategy, such a path is refused.
+     */
+    strategy(name: string, apply: (request: LoadRequest) => void, abilities?: { readonly perParent?: boolean }): void;
     /**
      * Names the strategy of an attribute for which no option does. Columns start with `'column'`, other attributes
      * with none. Under `.plain()` only columns have defaults, so that the result is what its type says.

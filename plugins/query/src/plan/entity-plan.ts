@@ -57,6 +57,8 @@ export class EntityPlan implements LoadPlan {
 
   readonly #position: Position;
   readonly #strategies = new Map<string, (request: LoadRequest) => void>();
+  /** The strategies that heed an order and a limit for each parent. */
+  readonly #perParent = new Set<string>();
   readonly #defaults = new Map<Attribute, string>();
   readonly #refreshers = new Map<Attribute, string>();
   readonly #requests = new Map<Attribute, AttributeRequest>();
@@ -83,8 +85,10 @@ export class EntityPlan implements LoadPlan {
     for (const attribute of mapper.primaryKey) this.loadColumn(attribute);
   }
 
-  strategy(name: string, apply: (request: LoadRequest) => void): void {
+  strategy(name: string, apply: (request: LoadRequest) => void, { perParent = false } = {}): void {
     this.#strategies.set(name, apply);
+    if (perParent) this.#perParent.add(name);
+    else this.#perParent.delete(name);
   }
 
   setDefault(attribute: Attribute, strategy: string): void {
@@ -182,6 +186,12 @@ export class EntityPlan implements LoadPlan {
     const { strategy, attribute } = request;
     if (strategy === undefined) return;
     const apply = this.#strategies.get(strategy);
+    if (apply && request.expressions['~perParent'] && !this.#perParent.has(strategy)) {
+      throw new AludelError(
+        'UNSUPPORTED',
+        `The strategy "${strategy}" cannot order or limit ${attribute.label} for each parent. Load it by another.`,
+      );
+    }
     if (apply) return apply(request);
     throw new AludelError(
       'UNKNOWN_STRATEGY',

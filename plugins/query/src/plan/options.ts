@@ -49,7 +49,7 @@ export class Directive {
     this.strategy = spec.strategy;
     this.covers = spec.covers;
     this.settings = spec.settings ?? NO_SETTINGS;
-    this.expressions = step?.where ? { ...spec.expressions, where: step.where } : (spec.expressions ?? NO_EXPRESSIONS);
+    this.expressions = expressionsOf(spec, step);
     this.nested = directivesOf(spec.nested ?? [], `${spec.name}()`);
     this.depth = 1 + this.nested.reduce((deepest, { depth }) => Math.max(deepest, depth), 0);
     if (this.depth > MOST_LEVELS) {
@@ -82,6 +82,15 @@ export class Directive {
     for (const directive of this.nested) key += directive.describe(nodes);
     return `${key})`;
   }
+}
+
+function expressionsOf(
+  { expressions = NO_EXPRESSIONS }: LoadOptionSpec,
+  step: PathStep | undefined,
+): Directive['expressions'] {
+  const { where, perParent } = step ?? {};
+  if (!where && !perParent) return expressions;
+  return { ...expressions, ...(where && { where }), ...(perParent && { '~perParent': perParent }) };
 }
 
 /** JSON would write Infinity as null. */

@@ -22,6 +22,8 @@ import type { Test } from '../statement/conditions.js';
 import { inKeySpace } from '../statement/keys.js';
 
 type Key = readonly unknown[];
+/** With `held`, the transaction has locked the rows already, and waits for no others. */
+type Lock = boolean | 'held';
 
 /** The condition that finds one object. A part that is null is tested with IS NULL. */
 export function keyEquals({ primaryKey }: MappedEntity, key: Key): Test {
@@ -100,11 +102,13 @@ function byKeysSpec(
   entity: MappedEntity,
   condition: Test,
   only: readonly Attribute[] | undefined,
-  lock: boolean,
+  lock: Lock,
 ): StatementSpec {
   const own = inKeySpace(entity, entity.mapper);
   const spec = specOf(entity, own.length > 0 ? and(condition, own) : condition);
-  const select: Select = lock ? spec.select.orderBy(...entity.primaryKey).forUpdate() : spec.select;
+  const select: Select = lock
+    ? spec.select.orderBy(...entity.primaryKey).forUpdate({ skipLocked: lock === 'held' })
+    : spec.select;
   return { ...spec, select, only, anonymous: true };
 }
 
@@ -159,12 +163,12 @@ export async function loadAgain(
   return missing.flat();
 }
 
-async function runByKeys(
+export async function runByKeys(
   execution: Execution,
   mapper: Mapper,
   keys: readonly Key[],
   attributes: readonly Attribute[] | undefined,
-  lock: boolean,
+  lock: Lock,
 ): Promise<ObjectState[]> {
   const runtime = runtimeOf(execution.unit);
   await runtime.engine.ready(execution.unit.limits);

@@ -24,7 +24,7 @@ import { directivesOf } from '../plan/options.js';
 import { runtimeOf } from '../runtime.js';
 import { QueryClauses, withState } from './clauses.js';
 import { fetchResults, streamResults } from './fetch.js';
-import type { Outer } from './join-types.js';
+import type { Outer, OuterSide } from './join-types.js';
 import { joining, withSelection } from './joins.js';
 import type { Fetched } from './object-types.js';
 import { fetchByKey, fetchFirst, fetchOne } from './single.js';
@@ -109,6 +109,19 @@ export class EntityQuery<
     ...rest: JoinRest<To, As>
   ): Retyped<Types, { optional: Types['optional'] | Outer<To, As> }> {
     return this.next(joining(this.state, 'left', to, rest));
+  }
+
+  /**
+   * As `join`, but the rows of both sides are kept, so anything that is selected may be null. MySQL has no such join.
+   *
+   * @example
+   * session.query({ user: User, address: Address }).fullJoin(User.c.addresses);
+   */
+  fullJoin<To extends JoinTarget>(
+    to: To,
+    ...rest: JoinRest<To>
+  ): Retyped<Types, { optional: OuterSide<unknown, string> }> {
+    return this.next(joining(this.state, 'full', to, rest));
   }
 
   /**

@@ -10,7 +10,7 @@ import {
   type Select,
   type Source,
 } from '@aludel/plugin-sql/extend';
-import { toJoin, type Joinable, type JoinPath } from '../contract/entity.js';
+import { toJoin, type Joinable } from '../contract/entity.js';
 import type { MappedEntity } from '../entity/mapped-entity.js';
 import { isEntityLike, toEntity } from '../entity/registry.js';
 import { stepOf } from '../plan/options.js';
@@ -18,9 +18,12 @@ import type { Test } from '../statement/conditions.js';
 import { entitiesIn } from '../statement/entity-sources.js';
 import { sameObject } from '../statement/keys.js';
 import { reselected, unasked } from '../statement/presence.js';
+import { noteJoin, withJoinReused, type Followed } from './repeated-joins.js';
 import { initialState, type QueryState } from './state.js';
 
-type Kind = 'inner' | 'left';
+type Kind = 'inner' | 'left' | 'full';
+
+const METHODS = { inner: 'join', left: 'leftJoin', full: 'fullJoin' } as const;
 
 function overlaps(source: Source, other: Source): boolean {
   const leaves = identitiesOf([source]);
@@ -49,9 +52,15 @@ export function withSelection(state: QueryState, selection: unknown): QueryState
 }
 
 /** Follows a path or several in turn, or joins an entity or a source on a condition or a foreign key. */
-export function joining(state: QueryState, kind: Kind, target: unknown, rest: readonly unknown[]): QueryState {
+export function joining(
+  state: QueryState,
+  kind: Kind,
+  target: unknown,
+  rest: readonly unknown[],
+  { inChain = false } = {},
+): QueryState {
   if (Array.isArray(target) && rest.length === 0) {
-    return target.reduce<QueryState>((joined, step) => joining(joined, kind, step, []), state);
+    return target.reduce<QueryState>((joined, step) => joining(joined, kind, step, [], { inChain: true }), state);
   }
   if (typeof target === 'object' && target !== null && toJoin in target) {
     if (rest.length > 1 || (rest.length === 1 && !isEntityLike(rest[0]))) {
@@ -60,7 +69,10 @@ export function joining(state: QueryState, kind: Kind, target: unknown, rest: re
         'After a relationship, join() takes an alias of its target. Give a condition with User.c.addresses.where(…).',
       );
     }
-    return along(state, kind, (target as Joinable)[toJoin](rest.length === 1 ? toEntity(rest[0]) : undefined));
+    const path = (target as Joinable)[toJoin](rest.length === 1 ? toEntity(rest[0]) : undefined);
+    const made = { step: stepOf(target), path };
+    const reused = withJoinReused(state.select, made, { kind, inChain });
+    return reused ? { ...state, select: reused } : along(state, kind, made);
   }
   if (rest.length > 1)
     throw new AludelError('INVALID_ARGUMENT', 'join() takes one condition. Combine several with and().');
@@ -80,11 +92,12 @@ export function joining(state: QueryState, kind: Kind, target: unknown, rest: re
   }
   select = select.with({ sources: withRoomFor(select.sources, source, entity?.mapper.name ?? source.name) });
   const on = rest as [Condition?];
-  select = (kind === 'left' ? select.leftJoin(source, ...on) : select.join(source, ...on)) as Select;
+  select = select[METHODS[kind] as 'join'](source, ...on) as Select;
   return { ...state, select, joined: entity ? [...joined, entity] : joined, fanOut: true };
 }
 
-function along(state: QueryState, kind: Kind, { from, target, source, on, toMany }: JoinPath): QueryState {
+function along(state: QueryState, kind: Kind, made: Followed): QueryState {
+  const { from, target, source, on, toMany } = made.path;
   const joined = [...state.joined];
   const sources = [...state.select.sources];
   let { select } = state;
@@ -100,12 +113,16 @@ function along(state: QueryState, kind: Kind, { from, target, source, on, toMany
     }
   }
   if (overlaps(left, source)) throw joinedTwice(target.mapper.name);
-  const extended = withRoomFor(sources, source, target.mapper.name).map((one) =>
-    one === left ? new Join(left, source, on, kind) : one,
-  );
+  // A full join keeps the targets that no row of a link table leads to.
+  const isLinked = kind === 'full' && source instanceof Join && source.right === target.source;
+  const join = new Join(left, isLinked ? source.with({ joinType: 'right' }) : source, on, kind);
+  select = select.with({
+    sources: withRoomFor(sources, source, target.mapper.name).map((one) => (one === left ? join : one)),
+  });
+  noteJoin(select, join, made);
   return {
     ...state,
-    select: select.with({ sources: extended }),
+    select,
     joined: [...joined, target as MappedEntity],
     fanOut: state.fanOut || toMany || !(target as MappedEntity).unique,
   };

@@ -14,6 +14,7 @@ import { Column, type Expression, type SqlType } from '@aludel/plugin-sql/extend
 import { blankArray } from '@aludel/plugin-sql/internal';
 import type { Relationship } from '../relationship.js';
 import { groupParents, isOwnKey, mayCollide, shareResults, type Keyed, type ParentValues } from './keyed-parents.js';
+import { firstOfEach } from './per-parent.js';
 import { routeFor } from './request.js';
 import { Route } from './route.js';
 import { equalColumns, mentions, sideOf, type Term } from './sides.js';
@@ -62,7 +63,8 @@ export class Fetcher {
     this.#owner = planned?.isa(relationship.mapper) ? planned : relationship.mapper;
     const attributes = route.ownerColumns.map((column) => this.#owner.attributeFor(column));
     this.attributes = [...new Set(attributes.filter((attribute) => attribute !== undefined))];
-    this.#canBind = !attributes.includes(undefined);
+    // A limit is applied by the statement that joins the parents.
+    this.#canBind = !route.limit && !attributes.includes(undefined);
     this.#listed = this.#canBind ? listedColumns(route, this.#owner, this.attributes) : undefined;
     this.#targetKey = route.repeats ? route.target.primaryKey : [];
   }
@@ -187,7 +189,10 @@ export class Fetcher {
       .select()
       .join(route.source, route.on(owner))
       .where(isAmongKeys(key), ...own);
-    return this.#prepare(statement as Select, key, false);
+    if (!route.limit) return this.#prepare(statement as Select, key, false);
+    const { rows, parentKey } = firstOfEach(route, { rows: statement as Select, parentKey: key }, route.limit);
+    const columns = [...parentKey, ...this.#targetKey];
+    return prepareLoad({ entity: route.target, select: rows, columns, request: this.#options.request });
   }
 }
 

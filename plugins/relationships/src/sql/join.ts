@@ -1,5 +1,7 @@
 import { findMapper, Mapper, type ColumnAttribute } from '@aludel/plugin-mapper/extend';
+import type { Entity } from '@aludel/plugin-query/extend';
 import { adapt, Column, Source, Table } from '@aludel/plugin-sql/extend';
+import { throughAlias } from './alias-target.js';
 import { opposite, readCondition, type Ends } from './condition.js';
 import {
   chooseReference,
@@ -43,13 +45,22 @@ export interface JoinDeclaration {
   readonly kind: 'hasMany' | 'hasOne' | 'belongsTo' | 'manyToMany';
   readonly mapper: Mapper;
   readonly target: Mapper;
+  /** The alias that stands for the target, if one does. */
+  readonly alias?: Entity | undefined;
   readonly options: { readonly foreignKey?: unknown; readonly on?: unknown; readonly through?: unknown };
   readonly label: string;
 }
 
 /** Works out the join from the foreign keys and the options. It throws `INVALID_MAPPING`, naming the fix. */
-export function analyseJoin({ kind, mapper, target, options, label }: JoinDeclaration): RelationshipJoin {
-  const through = options.through === undefined ? undefined : readThrough(label, options.through);
+export function analyseJoin({ kind, mapper, target, alias, options, label }: JoinDeclaration): RelationshipJoin {
+  if (alias && options.through !== undefined) {
+    throw invalidRelationship(
+      label,
+      'leads to an alias, so it takes no "through". Join the link table in the subquery.',
+    );
+  }
+  const aliased = alias && throughAlias(label, alias);
+  const through = options.through === undefined ? aliased?.through : readThrough(label, options.through);
   if (kind === 'manyToMany' && !through) throw invalidRelationship(label, 'needs its link table: { through: table }.');
   const sides = {
     label,
@@ -63,7 +74,9 @@ export function analyseJoin({ kind, mapper, target, options, label }: JoinDeclar
     foreignKey: readForeignKey(label, options.foreignKey, through ?? sides[sides.holder]),
   };
   const given = options.on === undefined ? undefined : readCondition(ends, call(label, 'on', options.on));
-  return through ? joinThrough(ends, through, given ?? [], kind === 'manyToMany') : joinDirectly(ends, given);
+  return through
+    ? joinThrough(ends, through, [...(aliased?.terms ?? []), ...(given ?? [])], kind === 'manyToMany')
+    : joinDirectly(ends, given);
 }
 
 /** The same join, seen from its target. */

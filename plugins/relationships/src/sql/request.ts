@@ -4,6 +4,7 @@ import type { Attribute, ObjectState } from '@aludel/plugin-mapper/extend';
 import { entityOf, selfContained, type Load, type Loaded, type LoadRequest } from '@aludel/plugin-query/extend';
 import type { Expression, Source } from '@aludel/plugin-sql/extend';
 import { Relationship } from '../relationship.js';
+import { perParentOf } from './per-parent.js';
 import { Route } from './route.js';
 import { subqueryUses } from './sides.js';
 
@@ -27,7 +28,9 @@ export function routeFor(request: LoadRequest, { alias = false }: { readonly ali
   const { plan, target, expressions } = request;
   const relationship = relationshipFor(request);
   const where = expressions.where && selfContained(expressions.where, endsOf(relationship, request, expressions.where));
-  return new Route(relationship, { owner: plan.entity, target, alias, where }).checkSelfContained();
+  const { ordering, limit } = perParentOf(request) ?? {};
+  const orderBy = ordering?.map((term) => selfContained(term, endsOf(relationship, request, term.operand)));
+  return new Route(relationship, { owner: plan.entity, target, alias, where, orderBy, limit }).checkSelfContained();
 }
 
 /** All the sources that a request's condition may use for the relationship's own rows. */
@@ -55,9 +58,9 @@ export function hasCriteria({ target, join }: Relationship, scope: Pick<Load, 'i
   return scope.isFiltered(target) || (link !== undefined && scope.isFiltered(link));
 }
 
-/** Whether the request's own path leaves some of the relationship's rows out. */
+/** Whether the request's own path leaves some of the relationship's rows out, or has an order of its own. */
 export function isNarrowed({ attribute, target, expressions }: LoadRequest): boolean {
-  if (expressions.where) return true;
+  if (expressions.where || expressions['~perParent']) return true;
   return target !== undefined && (target.isAlias || target.mapper !== (attribute as Relationship).target);
 }
 

@@ -42,6 +42,10 @@ export interface RouteOptions {
   readonly alias?: boolean | undefined;
   /** A further condition on the target's rows. */
   readonly where?: Expression | undefined;
+  /** An order in place of the relationship's own. */
+  readonly orderBy?: readonly OrderTerm[] | undefined;
+  /** The most targets that one owner is to have. */
+  readonly limit?: Expression | undefined;
 }
 
 function findColumn(entity: Entity, mapper: Mapper, column: Column): Expression | undefined {
@@ -71,12 +75,17 @@ export class Route {
   readonly farTerms: readonly Term[];
   /** @internal */
   readonly through: { readonly source: Source; column(of: Column): Expression | undefined } | undefined;
+  /** The most targets that one owner is to have, if a path says so. The route does not apply it; `Fetcher` does. */
+  readonly limit: Expression | undefined;
+  readonly #ownOrder: readonly OrderTerm[];
   readonly #named: Entity;
   readonly #owner: Entity | undefined;
 
-  constructor(relationship: Relationship, { owner, target, alias, where }: RouteOptions = {}) {
+  constructor(relationship: Relationship, { owner, target, alias, where, orderBy = [], limit }: RouteOptions = {}) {
     const { through, terms } = relationship.join;
     this.relationship = relationship;
+    this.limit = limit;
+    this.#ownOrder = orderBy;
     this.#owner = owner;
     this.#named = target ?? entityOf(relationship.target);
     this.target = alias ? this.#named.alias() : this.#named;
@@ -120,17 +129,22 @@ export class Route {
   /** The relationship's order, with ties broken by key so that every loader agrees. Empty if any order will do. */
   get orderBy(): readonly OrderTerm[] {
     const { options, toMany, label } = this.relationship;
-    if (options.orderBy === undefined) return toMany || !this.multiplies ? [] : this.target.primaryKey;
-    const terms: unknown[] = typeof options.orderBy === 'function' ? [options.orderBy()].flat() : [undefined];
-    const placed = terms.every((term) => term instanceof Node) ? terms.map((term) => this.#adapt(term)) : undefined;
-    if (!placed || placed.some((term) => mentions(term, 'owner') || this.#strayIn(term))) {
-      throw invalidRelationship(
-        label,
-        'needs "orderBy" to return columns of its target or link: orderBy: () => Post.c.id.',
+    if (this.#ownOrder.length > 0) {
+      const own = this.#placeOrder(this.#ownOrder);
+      if (own) return own;
+      throw new AludelError(
+        'INVALID_ARGUMENT',
+        `A loader of ${label} is ordered by columns of its target or link, or a subquery.`,
       );
     }
-    const isOrdered = (key: Expression): boolean => placed.some((term) => sameColumn(toOrdering(term).operand, key));
-    return [...(placed as OrderTerm[]), ...this.target.primaryKey.filter((key) => !isOrdered(key))];
+    if (options.orderBy === undefined) return this.limit || (!toMany && this.multiplies) ? this.target.primaryKey : [];
+    const terms: unknown[] = typeof options.orderBy === 'function' ? [options.orderBy()].flat() : [undefined];
+    const placed = this.#placeOrder(terms);
+    if (placed) return placed;
+    throw invalidRelationship(
+      label,
+      'needs "orderBy" to return columns of its target or link: orderBy: () => Post.c.id.',
+    );
   }
 
   /** Whether an entity has all of {@link ownerColumns}, as one over a subquery or a base class may not. */
@@ -172,6 +186,14 @@ export class Route {
       'INVALID_ARGUMENT',
       `A loader of ${this.relationship.label} cannot be narrowed by ${describeColumns([stray])}. Use any(), has() or a subquery.`,
     );
+  }
+
+  /** The terms on this route, and then the key. Undefined if one is not of the far side. */
+  #placeOrder(terms: readonly unknown[]): OrderTerm[] | undefined {
+    const placed = terms.every((term) => term instanceof Node) ? terms.map((term) => this.#adapt(term)) : undefined;
+    if (!placed || placed.some((term) => mentions(term, 'owner') || this.#strayIn(term))) return undefined;
+    const isOrdered = (key: Expression): boolean => placed.some((term) => sameColumn(toOrdering(term).operand, key));
+    return [...(placed as OrderTerm[]), ...this.target.primaryKey.filter((key) => !isOrdered(key))];
   }
 
   #strayIn(node: Node): Column | undefined {

@@ -1,5 +1,6 @@
 import type { Case } from '../../case.js';
 import { faultCases } from './faults.js';
 import { graphCases } from './graphs.js';
+import { perParentCases } from './per-parent.js';
 
-export const loadersCases: readonly Case[] = [...graphCases, ...faultCases];
+export const loadersCases: readonly Case[] = [...graphCases, ...faultCases, ...perParentCases];

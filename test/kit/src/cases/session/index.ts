@@ -20,6 +20,7 @@ import {
   varchar,
 } from '@aludel/preset-orm';
 import type { Case } from '../../case.js';
+import { plainRowCases } from './plain-rows.js';
 
 class Crew extends model(
   'kit_crews',
@@ -79,6 +80,7 @@ const asRows = (sailors: readonly Sailor[]): unknown[] =>
   sailors.toSorted((a, b) => a.id - b.id).map(({ id, name, rank, crewId }) => [id, name, rank, crewId]);
 
 export const sessionCases: readonly Case[] = [
+  ...plainRowCases,
   {
     title: 'generated keys and server defaults reach their own objects',
     async run({ open }) {

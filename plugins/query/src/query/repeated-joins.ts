@@ -1,0 +1,61 @@
+// Filters that are composed may each join along one relationship. The query then has the join once.
+import { isDeepStrictEqual } from 'node:util';
+import { Join, shapeOf, type Expression, type Select, type Source } from '@aludel/plugin-sql/extend';
+import type { JoinPath } from '../contract/entity.js';
+import type { PathStep } from '../contract/load-option.js';
+
+/** What a join was made from. */
+export interface Followed {
+  readonly step: PathStep | undefined;
+  readonly path: JoinPath;
+}
+
+/** By a join's identity, which its rewritten versions share. */
+const followed = new WeakMap<object, Followed>();
+/** The join with which a SELECT ends, before any further clause. */
+const endings = new WeakMap<Select, object>();
+
+export function noteJoin(select: Select, join: Join, made: Followed): void {
+  followed.set(join.identity, made);
+  endings.set(select, join.identity);
+}
+
+/**
+ * The SELECT with the join that it has already, if it has the same one. An inner join and a left one make an inner one.
+ * The same call twice in a row is no composition: it asks for a second row, which takes an alias.
+ */
+export function withJoinReused(
+  select: Select,
+  made: Followed,
+  { kind, inChain }: { readonly kind: Join['joinType']; readonly inChain: boolean },
+): Select | undefined {
+  let isReused = false;
+  const visit = (source: Source): Source => {
+    if (!(source instanceof Join)) return source;
+    const { identity, joinType, left } = source;
+    const earlier = followed.get(identity);
+    if (!earlier || !isSame(earlier, made)) {
+      const visited = visit(left);
+      return visited === left ? source : source.with({ left: visited });
+    }
+    if (joinType === kind) isReused = inChain || endings.get(select) !== identity;
+    else isReused = joinType !== 'full' && kind !== 'full';
+    return kind === 'inner' ? source.with({ joinType: kind }) : source;
+  };
+  const sources = select.sources.map(visit);
+  return isReused ? select.with({ sources }) : undefined;
+}
+
+function isSame(a: Followed, b: Followed): boolean {
+  const haveSameEnds = (['from', 'target'] as const).every(
+    (end) => a.path[end].mapper === b.path[end].mapper && a.path[end].source.identity === b.path[end].source.identity,
+  );
+  if (!a.step || !b.step || a.step.attribute !== b.step.attribute || !haveSameEnds) return false;
+  return isDeepStrictEqual(contentOf(a.step.where), contentOf(b.step.where));
+}
+
+function contentOf(condition: Expression | undefined): unknown[] {
+  if (!condition) return [];
+  const { key, values } = shapeOf(condition);
+  return [key, ...values];
+}
