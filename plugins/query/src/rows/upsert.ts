@@ -64,7 +64,7 @@ export async function upsertRows(
     const sorted = inKeyOrder(rows, key, CALL);
     if (rows.length === 0) return [];
 
-    const { filter } = target.resolve(select([...first.table.columns.slice(0, 1)]).from(first.table) as Select);
+    const { filter } = target.resolve(select(first.table.columns.slice(0, 1)).from(first.table) as Select);
     const conditions = [...ofClass, ...(filter ? [filter] : [])];
     const conflict: Conflict = { target, mapped: first, key, kept, set, where, conditions };
     const furtherConflicts = further.map((mapped) => ({ ...conflict, mapped, key: mapper.primaryKey, conditions: [] }));
