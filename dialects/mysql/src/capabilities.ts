@@ -37,6 +37,7 @@ export function capabilitiesOf(flavor: Flavor | undefined): Capabilities {
     parenthesizedMembers: true,
     intersectAll: true,
     fullJoin: false,
+    locksScannedRows: true,
     lateral: mysql,
     cteBeforeWrite: false,
     defaultKeyword: true,

@@ -28,6 +28,7 @@ export const capabilities: Capabilities = {
   updateReturning: true,
   deleteReturning: true,
   upsertReturning: false,
+  atomicUpserts: false,
   rowLocks: true,
   shareLocks: false,
   lockOf: true,

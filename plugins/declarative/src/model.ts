@@ -19,11 +19,21 @@ export interface ModelOptions<Properties = ModelProperties>
   readonly identifiedBy?: readonly (keyof Properties & string)[];
 }
 
+/** The plugins' options that may be a function with a parameter, which no thunk has. */
+type CallbackNames = {
+  [Name in keyof MapperOptions]-?: Extract<MapperOptions[Name], (argument: never) => unknown> extends () => unknown
+    ? never
+    : Name;
+}[keyof MapperOptions];
+
 /**
  * The default of captured options, which is what types their callbacks' parameters. It must leave out those with thunks:
  * the compiler would resolve them, and classes that refer to each other would fail.
  */
-export type CallbackOptions<Properties> = Pick<ModelOptions<Properties>, 'checks' | 'indexes' | 'exclusions'>;
+export type CallbackOptions<Properties> = Pick<
+  ModelOptions<Properties>,
+  'checks' | 'indexes' | 'exclusions' | CallbackNames
+>;
 
 /**
  * Declares a table and a base class that is mapped to it.

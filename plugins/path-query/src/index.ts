@@ -1,2 +1,2 @@
-export { pathQueryPlugin } from './plugin.js';
+export { entityPath, pathQueryPlugin } from './plugin.js';
 export type { Path, PathKey, ValuePath } from './types.js';

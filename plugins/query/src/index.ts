@@ -6,6 +6,7 @@ export { aliased } from './entity/registry.js';
 export { MultipleResultsError, NoResultError } from './errors.js';
 export { queryPlugin } from './plugin.js';
 export { entityQuery, type EntityQuery } from './query/entity-query.js';
+export type { SessionUpsertOptions } from './rows/types.js';
 export type { Fetched, Plain } from './query/object-types.js';
 
 // Inferred types have these in them, so an application that emits declarations must be able to name them.

@@ -11,7 +11,9 @@ export type TargetOf<To extends Thunk> =
     ? Instance
     : ReturnType<To> extends { readonly class: EntityClass<infer Instance> }
       ? Instance
-      : never;
+      : ReturnType<To> extends { readonly '~entity': infer Instance }
+        ? Instance
+        : never;
 
 type MapKey<Target, KeyedBy> = KeyedBy extends keyof Target
   ? Target[KeyedBy]

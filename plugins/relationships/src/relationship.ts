@@ -1,10 +1,10 @@
 import { AludelError, type Flush } from '@aludel/kernel';
-import { mapperOf } from '@aludel/plugin-mapper';
 import { Attribute, findMapper, perMapper, ObjectState, stateFor, type Mapper } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import tapable from 'tapable';
 import type { SyncHook } from 'tapable';
 import type { RelationshipKind, RelationshipOptions } from './options.js';
+import { readTarget, type DeclaredTarget } from './sql/alias-target.js';
 import { createHandle } from './sql/handle.js';
 import { analyseJoin, type RelationshipJoin } from './sql/join.js';
 
@@ -12,7 +12,7 @@ import { analyseJoin, type RelationshipJoin } from './sql/join.js';
 export interface RelationshipDefinition {
   /** Which of the four functions declared it. */
   readonly kind: RelationshipKind;
-  /** Returns a mapped class or a mapper. */
+  /** Returns a mapped class, a mapper or an alias. */
   readonly target: () => unknown;
   /** What it was declared with. */
   readonly options: RelationshipOptions;
@@ -52,7 +52,7 @@ export abstract class Relationship extends Attribute {
   /** @internal */
   readonly slot: number;
   readonly #definition: RelationshipDefinition;
-  #target: Mapper | undefined;
+  #target: DeclaredTarget | undefined;
   #join: RelationshipJoin | undefined;
   #configured = false;
 
@@ -72,14 +72,15 @@ export abstract class Relationship extends Attribute {
 
   /** The mapper that it leads to. */
   get target(): Mapper {
-    return (this.#target ??= mapperOf(this.#definition.target() as Mapper));
+    return (this.#target ??= readTarget(this.#definition.target())).mapper;
   }
 
   /** How its two ends meet. */
   get join(): RelationshipJoin {
     if (this.#join) return this.#join;
     const { kind, mapper, target, options, label } = this;
-    const join = this.#definition.join ?? analyseJoin({ kind, mapper, target, options, label });
+    const join =
+      this.#definition.join ?? analyseJoin({ kind, mapper, target, alias: this.#target?.alias, options, label });
     this.#join = join;
     this.connect(join);
     return join;

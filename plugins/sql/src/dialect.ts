@@ -55,8 +55,12 @@ export interface Capabilities {
   readonly deleteReturning: boolean;
   /** An upsert returns only the rows that it wrote. */
   readonly upsertReturning: boolean;
+  /** Two upserts of one new key at the same time both succeed. True if left out. */
+  readonly atomicUpserts?: boolean;
   /** Locks are taken on rows, and can be skipped or not waited for. */
   readonly rowLocks: boolean;
+  /** A locking read also waits for the rows that it only passes, and an upsert locks a row that it leaves alone. */
+  readonly locksScannedRows?: boolean;
   /** A lock can name its tables. */
   readonly lockOf: boolean;
   /** Named sequences. */

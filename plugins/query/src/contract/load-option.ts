@@ -17,6 +17,8 @@ export interface PathStep {
   readonly target?: Entity | undefined;
   /** Narrows what is loaded. */
   readonly where?: Expression | undefined;
+  /** Holds an order or a limit for what each parent loads. Only a strategy that says so is given such a step. */
+  readonly perParent?: Expression | undefined;
 }
 
 /** What a load option can be set on, besides a column: a handle that leads to another entity. */

@@ -12,11 +12,23 @@ import {
   type JoinPath,
   type PathStep,
 } from '@aludel/plugin-query/extend';
-import { and, exists, not, or, select, sql, type Condition, type Phantom, type Select } from '@aludel/plugin-sql';
-import type { Expression } from '@aludel/plugin-sql/extend';
+import {
+  and,
+  exists,
+  not,
+  or,
+  select,
+  sql,
+  type Condition,
+  type OrderTerm,
+  type Phantom,
+  type Select,
+} from '@aludel/plugin-sql';
+import { toOrdering, type Expression, type RowLimit } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Relationship } from '../relationship.js';
 import { boundAttribute, stateAs, boundColumn } from './object-values.js';
+import { perParentNode, type PerParent } from './per-parent.js';
 import { columnAt, Route } from './route.js';
 import { isWithin, outerColumns, overlap, type Term } from './sides.js';
 
@@ -59,6 +71,20 @@ export interface ToManyHandle<Target, Key extends string> extends RelationshipPa
   any(...conditions: Condition[]): Test;
   /** Whether the object is a member. @example User.c.addresses.contains(address) */
   contains(member: Target): Test;
+  /**
+   * For a loader: orders each parent's members, in place of the relationship's order. They count as filtered.
+   *
+   * @example
+   * selectinLoad(Post.c.comments.orderBy(Comment.c.id.desc()));
+   */
+  orderBy(...terms: [OrderTerm, ...OrderTerm[]]): this & { readonly '~narrowed'?: Phantom<true> };
+  /**
+   * For a loader: keeps the first so many members of each parent. They count as filtered.
+   *
+   * @example
+   * selectinLoad(Post.c.comments.orderBy(Comment.c.id.desc()).limit(3));
+   */
+  limit(count: RowLimit): this & { readonly '~narrowed'?: Phantom<true> };
 }
 
 /** The handle of a relationship to one object, such as `Address.c.user`. */
@@ -78,17 +104,26 @@ export type RelationshipHandle<
   Key extends string = string,
 > = Many extends true ? ToManyHandle<Target, Key> : ToOneHandle<Target, Key>;
 
+/** What a handle's methods have been given. */
+interface Narrowing {
+  readonly target?: Entity | undefined;
+  readonly where?: Term | undefined;
+  readonly perParent?: PerParent | undefined;
+}
+
 class Handle {
   readonly #relationship: Relationship;
   readonly #from: Mapper | Entity;
   readonly #target: Entity | undefined;
   readonly #where: Term | undefined;
+  readonly #perParent: PerParent | undefined;
 
-  constructor(relationship: Relationship, from: Mapper | Entity, target?: Entity, where?: Term) {
+  constructor(relationship: Relationship, from: Mapper | Entity, { target, where, perParent }: Narrowing = {}) {
     this.#relationship = relationship;
     this.#from = from;
     this.#target = target;
     this.#where = where;
+    this.#perParent = perParent;
   }
 
   get key(): string {
@@ -97,12 +132,27 @@ class Handle {
 
   where(...conditions: Condition[]): Handle {
     if (conditions.length === 0) throw new AludelError('INVALID_ARGUMENT', 'where() takes one condition at the least.');
-    return new Handle(this.#relationship, this.#from, this.#target, this.#narrowed(conditions));
+    return this.#with({ where: this.#narrowed(conditions) });
   }
 
   ofType(target: EntityClass | Entity): Handle {
     checkArity(arguments, 1, 'ofType()');
-    return new Handle(this.#relationship, this.#from, this.#checked(entityOf(target)), this.#where);
+    return this.#with({ target: this.#checked(entityOf(target)) });
+  }
+
+  orderBy(...terms: OrderTerm[]): Handle {
+    if (terms.length === 0) throw new AludelError('INVALID_ARGUMENT', 'orderBy() takes one term at the least.');
+    this.#expect(true, 'orderBy', 'where');
+    const { ordering = [], limit } = this.#perParent ?? {};
+    return this.#with({ perParent: { ordering: [...ordering, ...terms.map(toOrdering)], limit } });
+  }
+
+  limit(count: RowLimit): Handle {
+    checkArity(arguments, 1, 'limit()');
+    this.#expect(true, 'limit', 'where');
+    // A SELECT checks the count, and binds it.
+    const limit = select([sql.raw('1')]).limit(count).limitCount;
+    return this.#with({ perParent: { ordering: this.#perParent?.ordering ?? [], limit } });
   }
 
   any(...conditions: Condition[]): Term {
@@ -138,6 +188,7 @@ class Handle {
 
   withParent(parent: unknown): Term {
     checkArity(arguments, 1, 'withParent()', 'For several, combine the conditions with or().');
+    this.#refusePerParent();
     const relationship = this.#configured();
     const state = stateAs(relationship.mapper, parent, `withParent() along ${relationship.label}`);
     const route = new Route(relationship, { owner: entityOf(this.#from), target: this.#target, where: this.#where });
@@ -169,10 +220,18 @@ class Handle {
   }
 
   [toStep](): PathStep {
-    return { entity: entityOf(this.#from), attribute: this.#relationship, target: this.#target, where: this.#where };
+    const perParent = this.#perParent && perParentNode(this.#perParent);
+    return {
+      entity: entityOf(this.#from),
+      attribute: this.#relationship,
+      target: this.#target,
+      where: this.#where,
+      perParent,
+    };
   }
 
   [toJoin](target?: Entity): JoinPath {
+    this.#refusePerParent();
     const relationship = this.#configured();
     const from = entityOf(this.#from);
     const route = new Route(relationship, {
@@ -187,6 +246,19 @@ class Handle {
       );
     }
     return { from, target: route.target, source: route.source, on: route.on(from), toMany: route.multiplies };
+  }
+
+  #with(changes: Narrowing): Handle {
+    const narrowing = { target: this.#target, where: this.#where, perParent: this.#perParent, ...changes };
+    return new Handle(this.#relationship, this.#from, narrowing);
+  }
+
+  #refusePerParent(): void {
+    if (!this.#perParent) return;
+    throw new AludelError(
+      'INVALID_OPERATION',
+      `orderBy() and limit() on ${this.#relationship.label} are for a loader, and not for a join or a condition.`,
+    );
   }
 
   #configured(): Relationship {
@@ -218,6 +290,7 @@ class Handle {
   }
 
   #subquery(conditions: readonly Condition[]): { route: Route; from: Entity } {
+    this.#refusePerParent();
     const from = entityOf(this.#from);
     const target = this.#target ?? entityOf(this.#relationship.target);
     const alias = overlap(from.source, target.source);
