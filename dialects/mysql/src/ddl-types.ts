@@ -1,4 +1,4 @@
-import type { TypeDescription } from '@aludel/plugin-schema/extend';
+import { isCollated, type TypeDescription } from '@aludel/plugin-schema/extend';
 
 /** MySQL's and MariaDB's. The servers' defaults would ignore accents, case and trailing spaces. */
 export const COLLATIONS = {
@@ -24,8 +24,8 @@ export function columnType({ name, length, precision, scale, unsigned }: TypeDes
 }
 
 /** Each server reads its own comment and skips the other's, so one text serves both. */
-export function defaultCollation({ name, caseInsensitive, collation }: TypeDescription): string | undefined {
-  if (collation !== undefined || !['varchar', 'text', 'enum'].includes(name)) return undefined;
-  const [mysql, mariaDb] = caseInsensitive ? COLLATIONS.caseInsensitive : COLLATIONS.exact;
+export function defaultCollation(type: TypeDescription): string | undefined {
+  if (type.collation !== undefined || !isCollated(type)) return undefined;
+  const [mysql, mariaDb] = type.caseInsensitive ? COLLATIONS.caseInsensitive : COLLATIONS.exact;
   return `CHARACTER SET utf8mb4 /*!80017 COLLATE ${mysql} */ /*M! COLLATE ${mariaDb} */`;
 }

@@ -3,6 +3,7 @@ import { AludelError } from '@aludel/kernel';
 import {
   columnDifferences,
   ddlNode,
+  familyOf,
   type ColumnDescription,
   type EditContext,
   type SchemaChange,
@@ -43,7 +44,7 @@ function counterClauses(options: PostgresColumnOptions, old: PostgresColumnOptio
 }
 
 const serialOf = (column: ColumnDescription): string | undefined =>
-  column.generated && columnOptionsOf(column).serial ? SERIALS[column.type.name] : undefined;
+  column.generated && columnOptionsOf(column).serial ? SERIALS[familyOf(column.type).name] : undefined;
 
 export const columnRules: RenderRules = {
   columnDefinition(node, _, next) {

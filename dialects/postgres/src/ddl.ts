@@ -2,6 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import {
   commentStatements,
   constraintsOf,
+  familyOf,
   keepsCollation,
   type ColumnDescription,
   type DdlDialect,
@@ -18,7 +19,8 @@ import { CASE_INSENSITIVE, columnType } from './ddl-types.js';
 
 export type {} from './ddl-options.js';
 
-const isText = ({ type }: ColumnDescription): boolean => type.name === 'varchar' || type.name === 'text';
+const isText = ({ type }: ColumnDescription): boolean => ['varchar', 'text'].includes(familyOf(type).name);
+const isBytes = ({ type }: ColumnDescription): boolean => type.name === 'blob' || type.sql?.toLowerCase() === 'bytea';
 
 const nodes: RenderRules = {
   ...columnRules,
@@ -47,9 +49,10 @@ const nodes: RenderRules = {
     const target = to.type.name === 'native' ? to.type.sql! : columnType(to.type);
     const column = out.quote(to.name);
     // A plain cast writes bytes in hexadecimal, and reads backslashes as escapes.
-    if (from.type.name === 'blob' && isText(to)) return `${next(node)} USING convert_from(${column}, 'UTF8')`;
-    if (isText(from) && to.type.name === 'blob') return `${next(node)} USING convert_to(${column}, 'UTF8')`;
-    const source = from.type.name === 'boolean' && !isText(to) ? `${column}::INTEGER` : column;
+    if (isBytes(from) && isText(to)) return `${next(node)} USING convert_from(${column}, 'UTF8')`;
+    if (isText(from) && isBytes(to)) return `${next(node)} USING convert_to(${column}, 'UTF8')`;
+    const isBoolean = ({ type }: ColumnDescription): boolean => familyOf(type).name === 'boolean';
+    const source = isBoolean(from) && !isBoolean(to) && !isText(to) ? `${column}::INTEGER` : column;
     return `${next(node)} USING ${source}::${target.replace(/^((?:var)?char(?:acter)?(?: varying)?)\s*\(\d+\)$/i, 'TEXT')}`;
   },
 };
@@ -66,13 +69,14 @@ function widenSequence(
   { table, from, to }: SchemaChange<'alterColumn'>,
   sqlOf: EditContext['sqlOf'],
 ): Node | undefined {
-  const bytes = INTEGER_BYTES[to.type.name] ?? 0;
-  if (!(to.generated || to.sequence) || bytes <= (INTEGER_BYTES[from.type.name] ?? Infinity)) return undefined;
+  const bytes = INTEGER_BYTES[familyOf(to.type).name] ?? 0;
+  if (!(to.generated || to.sequence) || bytes <= (INTEGER_BYTES[familyOf(from.type).name] ?? Infinity))
+    return undefined;
   const narrow = sql`SELECT seqrelid FROM pg_attrdef d JOIN pg_attribute ON attrelid = adrelid AND attnum = adnum
     JOIN pg_depend ON classid = 'pg_attrdef'::regclass AND objid = d.oid AND refclassid = 'pg_class'::regclass
     JOIN pg_sequence ON seqrelid = refobjid JOIN pg_type t ON t.oid = seqtypid
     WHERE adrelid = ${sqlOf(identifier(table))}::regclass AND attname = ${to.name} AND typlen < ${sql.raw(String(bytes))}`;
-  const alter = `EXECUTE format('ALTER SEQUENCE %s AS ${columnType(to.type)}', counter)`;
+  const alter = `EXECUTE format('ALTER SEQUENCE %s AS ${columnType(familyOf(to.type))}', counter)`;
   return sql`DO ${sql.raw(sqlOf(sql`${`DECLARE counter regclass; BEGIN FOR counter IN ${sqlOf(narrow)} LOOP ${alter}; END LOOP; END`}`))}`;
 }
 

@@ -1,4 +1,4 @@
-import type { ColumnDescription, TypeDescription } from '@aludel/plugin-schema/extend';
+import { familyOf, type ColumnDescription, type TypeDescription } from '@aludel/plugin-schema/extend';
 
 /** Ends the type name of a column that ignores case in every alphabet. NOCASE alone folds only ASCII. */
 export const CASE_INSENSITIVE = '_ci';
@@ -21,6 +21,23 @@ export function columnType({ name, length, precision, scale, caseInsensitive }: 
 export function asLoneKey(column: ColumnDescription): ColumnDescription {
   const { generated, type } = column;
   if (!generated && type.name !== 'integer') return column;
-  const sql = !generated ? 'INT' : type.name === 'integer' ? 'INTEGER' : `INTEGER /* ${type.name} */`;
-  return { ...column, type: { name: 'native', sql } };
+  return { ...column, type: { name: 'native', sql: generated ? numberedKey(type) : 'INT' } };
+}
+
+function numberedKey(type: TypeDescription): string {
+  const { name } = familyOf(type);
+  return name === 'integer' ? 'INTEGER' : `INTEGER /* ${name} */`;
+}
+
+/** A native type, with the mark in its name if it ignores case. */
+export function withCaseMark(type: TypeDescription): TypeDescription {
+  if (type.name !== 'native' || !type.caseInsensitive || type.sql?.toLowerCase().includes(CASE_INSENSITIVE))
+    return type;
+  return { ...type, sql: type.sql?.replace(/^[^(]*\w/, `$&${CASE_INSENSITIVE.toUpperCase()}`) };
+}
+
+/** The names that a native type gets as a lone key, or where it ignores case. */
+export function spellings(type: TypeDescription): string[] {
+  const isWhole = ['integer', 'smallint', 'bigint'].includes(familyOf(type).name);
+  return [withCaseMark(type).sql ?? '', ...(isWhole ? [numberedKey(type)] : [])];
 }

@@ -24,7 +24,7 @@ import {
 import { createFoldedIndexes, dropFoldedIndexes } from './ddl-folded-indexes.js';
 import { columnOptionsOf, conflictClause, keyText, partOptionsOf, type SqliteTableOptions } from './ddl-options.js';
 import { watchForeignKeys } from './ddl-orphans.js';
-import { asLoneKey, columnType } from './ddl-types.js';
+import { asLoneKey, columnType, spellings, withCaseMark } from './ddl-types.js';
 import { fold } from './introspect-definition.js';
 
 export type {} from './ddl-options.js';
@@ -67,7 +67,8 @@ const nodes: RenderRules = {
   columnIdentity: () => '',
   columnType(node, _, next) {
     const { caseInsensitive, collation } = node.column.type;
-    return clauses(next(node), caseInsensitive && !collation && 'COLLATE NOCASE');
+    const marked = ddlNode('columnType', { column: { ...node.column, type: withCaseMark(node.column.type) } });
+    return clauses(next(marked), caseInsensitive && !collation && 'COLLATE NOCASE');
   },
   createIndex({ table, index }, out, next) {
     partOptionsOf(index);
@@ -167,6 +168,7 @@ export function sqliteDdl(inMemory: () => Plugin): DdlDialect {
   return {
     columnType,
     exactType,
+    spellings,
     details: ['stored computed columns', 'virtual computed columns', 'named primary keys', 'collations in an index'],
     asStored: (table) => ({
       ...table,

@@ -1,4 +1,5 @@
 import {
+  columnFormOf,
   isObjectChange,
   objectLabel,
   qualifiedName,
@@ -6,41 +7,6 @@ import {
   type PlannedChange,
   type TypeDescription,
 } from '@aludel/plugin-schema/extend';
-
-const DIGITS: Partial<Record<TypeDescription['name'], number>> = { smallint: 5, integer: 10, bigint: 19 };
-
-/** Whether both are written as lists of strings, as in `enum('a','b')`, and the second has all of the first. */
-function listsMore({ sql: from = '' }: TypeDescription, { sql: to = '' }: TypeDescription): boolean {
-  const [before = [], after = []] = [from, to].map(
-    (sql): string[] => sql.match(/^\w+(?=\(')|'(?:[^'\\]|\\.|'')*'/gs) ?? [],
-  );
-  return before.length > 1 && before.every((part) => after.includes(part));
-}
-
-/** Whether every value of one type is a value of the other. */
-function widens(from: TypeDescription, to: TypeDescription): boolean {
-  const textual = ({ name }: TypeDescription): boolean => name === 'varchar' || name === 'text' || name === 'enum';
-  const length = (type: TypeDescription): number =>
-    type.length ?? (type.values ? Math.max(...type.values.map((value) => value.length)) : Infinity);
-  const before = (type: TypeDescription): number =>
-    type.unsigned && type.name === 'bigint'
-      ? 20
-      : (DIGITS[type.name] ?? (type.precision ?? Infinity) - (type.scale ?? 0));
-  const after = (type: TypeDescription): number =>
-    DIGITS[type.name] ? 0 : type.precision ? (type.scale ?? 0) : Infinity;
-  if (listsMore(from, to)) return true;
-  if (textual(from)) return textual(to) && length(to) >= length(from);
-  if (to.unsigned && !from.unsigned) return false;
-  if (from.unsigned && to.name === from.name) return Boolean(to.unsigned);
-  if (DIGITS[from.name] && to.name === 'float') return from.name !== 'bigint';
-  if (
-    (DIGITS[from.name] && DIGITS[to.name]) ||
-    ((DIGITS[from.name] || from.name === 'decimal') && to.name === 'decimal')
-  ) {
-    return before(to) >= before(from) && after(to) >= after(from);
-  }
-  return from.name === to.name && (from.name !== 'native' || from.sql === to.sql);
-}
 
 function typeLabel({ name, length, precision, scale, unsigned, values, sql }: TypeDescription): string {
   if (values) return `enum(${values.join(', ')})`;
@@ -62,7 +28,7 @@ export function dataLoss(change: PlannedChange): string | undefined {
       return `the position of ${qualifiedName(change.sequence)}`;
     case 'alterColumn': {
       const { table, from, to } = change;
-      if (widens(from.type, to.type)) return undefined;
+      if (columnFormOf(to.type).holds?.(from.type)) return undefined;
       return `values of ${qualifiedName(table)}.${to.name} that fit ${typeLabel(from.type)} but not ${typeLabel(to.type)}`;
     }
     default:

@@ -5,7 +5,7 @@ import { createType } from './built-in.js';
 import { sameContent } from './content.js';
 import { unchanged } from './definition.js';
 import { driverValue } from './driver-value.js';
-import type { Mutability, SqlType } from './sql-type.js';
+import { collationOption, type Mutability, type SqlType } from './sql-type.js';
 
 /** Describes a custom type. No function is called with null. */
 export interface CustomTypeOptions<T, Stored> {
@@ -21,6 +21,8 @@ export interface CustomTypeOptions<T, Stored> {
   readonly equals?: (a: T, b: T) => boolean;
   /** The type's name in DDL, by dialect: `{ postgres: 'inet' }`. */
   readonly native?: Readonly<Record<string, string>>;
+  /** Gives a `native` text type the collation that its base would get. */
+  readonly collated?: boolean;
 }
 
 /**
@@ -32,7 +34,7 @@ export interface CustomTypeOptions<T, Stored> {
 export function customType<Stored = unknown, T = Stored>(
   options: CustomTypeOptions<T, Stored>,
 ): ColumnBuilder<T, never, Stored> {
-  checkPlainOptions(options, ['base', 'encode', 'decode', 'check', 'equals', 'native'], 'customType()');
+  checkPlainOptions(options, ['base', 'encode', 'decode', 'check', 'equals', 'native', 'collated'], 'customType()');
   const base = options.base === undefined ? driverValue : typeOfBuilder(options.base, 'The base of customType()');
   const { encode = unchanged, decode = unchanged, check = () => true, native = base.native } = options;
   if ([encode, decode, check].some((part) => typeof part !== 'function') || !options.encode !== !options.decode) {
@@ -61,6 +63,7 @@ export function customType<Stored = unknown, T = Stored>(
     mutable: options.encode ? editsOf(conversion, equals) : (base.mutable as Mutability<T> | undefined),
     custom: conversion,
     native,
+    ...collationOption(options.collated, base, 'customType()'),
   });
   return new ColumnBuilder({ type });
 }

@@ -5,11 +5,11 @@ import { ColumnBuilder, typeOfBuilder, type TypeCarrier } from '../tables/column
 import { createType } from './built-in.js';
 import type { TypeForm, TypeOperators, TypeSource } from './definition.js';
 import { driverValue } from './driver-value.js';
-import type { SqlType } from './sql-type.js';
+import { collationOption, type SqlType } from './sql-type.js';
 
 /** Describes a type. What is left out is as in `base`. No function is called with null. */
 export interface TypeOptions<T, Name extends string = string> extends Partial<
-  Pick<SqlType<T>, 'expects' | 'check' | 'fits' | 'equals' | 'keyOf' | 'mutable'>
+  Pick<SqlType<T>, 'expects' | 'check' | 'fits' | 'equals' | 'keyOf' | 'mutable' | 'collated'>
 > {
   /** Names it in messages, and in {@link TypeOperators}. */
   readonly name: Name;
@@ -27,7 +27,9 @@ export interface TypeOptions<T, Name extends string = string> extends Partial<
 }
 
 const VALUE_RULES = ['expects', 'check', 'fits', 'equals', 'keyOf', 'mutable'] as const;
-const FORM_OPTIONS = ['sql', 'codec', 'requires', 'readDefault'];
+const FORM_FUNCTIONS = ['codec', 'readDefault', 'constraint', 'matches', 'holds'] as const;
+const FORM_OPTIONS = ['sql', 'requires', ...FORM_FUNCTIONS];
+const OPTIONS = ['name', 'base', 'dialects', 'source', 'operators', 'collated', ...VALUE_RULES];
 
 /**
  * Defines a column type. Unless it says otherwise, values without a base are compared by their content, and edits
@@ -39,7 +41,7 @@ const FORM_OPTIONS = ['sql', 'codec', 'requires', 'readDefault'];
 export function defineType<T, Name extends string = never, Flags extends string = never>(
   options: TypeOptions<T, [Name] extends [never] ? string : Name>,
 ): ColumnBuilder<T, Flags | `type:${Name}`> {
-  checkPlainOptions(options, ['name', 'base', 'dialects', 'source', 'operators', ...VALUE_RULES], 'defineType()');
+  checkPlainOptions(options, OPTIONS, 'defineType()');
   const name = checkName(options.name, 'The name of defineType()');
   const base = options.base === undefined ? driverValue : typeOfBuilder(options.base, 'The base of defineType()');
   if (base.custom) {
@@ -56,6 +58,7 @@ export function defineType<T, Name extends string = never, Flags extends string 
     ...(options.keyOf ? {} : { equals }),
     ...(options.check ? { expects: `a value of type ${name}` } : {}),
     ...given,
+    ...collationOption(options.collated, base, `type "${name}"`),
     native: Object.keys(native).length > 0 ? native : undefined,
     definition: {
       name,
@@ -73,11 +76,10 @@ function checkForms<T>(forms: TypeOptions<T>['dialects'], name: string): Record<
   for (const [dialect, form] of Object.entries(forms)) {
     const what = `the ${dialect} form of type "${name}"`;
     checkPlainOptions(form, FORM_OPTIONS, what);
-    const { sql, codec, readDefault, requires = [] } = form;
+    const { sql, requires = [] } = form;
     if (sql !== undefined) checkName(sql, `"sql" of ${what}`);
-    if ([codec, readDefault].some((part) => part !== undefined && typeof part !== 'function')) {
-      throw invalidArgument(`"codec" and "readDefault" of ${what} are functions.`);
-    }
+    const wrong = FORM_FUNCTIONS.find((part) => form[part] !== undefined && typeof form[part] !== 'function');
+    if (wrong) throw invalidArgument(`"${wrong}" of ${what} is a function.`);
     if (!Array.isArray(requires)) throw invalidArgument(`"requires" of ${what} is an array.`);
   }
   return { ...forms };

@@ -1,6 +1,25 @@
 import type { Codec } from '../dialect.js';
 import type { Expression } from '../expressions/expression.js';
+import type { Condition } from '../expressions/typing.js';
 import type { SqlType } from './sql-type.js';
+
+/** A column's type as a migration knows it. */
+export interface StoredAs {
+  /** The nearest built-in type, or `native`. */
+  readonly name: string;
+  /** The type in the database's own words. A column that was read from the catalog always has it. */
+  readonly sql?: string | undefined;
+  /** The most characters in a value. */
+  readonly length?: number | undefined;
+  /** The most digits in a value. */
+  readonly precision?: number | undefined;
+  /** The digits after a decimal's point. */
+  readonly scale?: number | undefined;
+  /** Whether an integer starts at 0. */
+  readonly unsigned?: boolean | undefined;
+  /** The members of an enum. */
+  readonly values?: readonly string[] | undefined;
+}
 
 /** A type on one database. */
 export interface TypeForm<T = unknown> {
@@ -15,6 +34,12 @@ export interface TypeForm<T = unknown> {
    * string or number in it without quotes and casts, if it is one.
    */
   readDefault?(literal: string | undefined, sql: string): T | undefined;
+  /** A check constraint for each column of the type. */
+  constraint?(column: Expression<T>): Condition;
+  /** Whether a column in the catalog is of this type, though it is spelt otherwise than `sql`. */
+  matches?(found: StoredAs): boolean;
+  /** Whether it holds every value of another type, so that a migration from that one needs no consent. */
+  holds?(other: StoredAs): boolean;
 }
 
 /** The call that makes a type, as `introspect` writes it into a file of models. */
@@ -68,7 +93,13 @@ export function formOf(type: SqlType, dialect: string): TypeForm | undefined {
   if (!Object.hasOwn(definition.dialects, dialect)) return inner;
   const own = definition.dialects[dialect];
   if (!inner) return own;
-  return { ...inner, ...own, requires: [...(inner.requires ?? []), ...(own?.requires ?? [])] };
+  // What a base says of its own column type is not true of another.
+  const { matches: _, holds: __, ...ofValues } = inner;
+  return {
+    ...(own?.sql === undefined ? inner : ofValues),
+    ...own,
+    requires: [...(inner.requires ?? []), ...(own?.requires ?? [])],
+  };
 }
 
 /** The type under any `customType()`: that of the values which a codec or a migration sees. */

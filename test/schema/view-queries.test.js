@@ -1,0 +1,19 @@
+// A view's query has no placeholders, so each value in it is written as a literal.
+import { count, insert, integer, select, table, varchar, view } from '@aludel/preset-core';
+import { evolving, values } from '../migrations/objects-support.js';
+import { testEachDialect } from '../support/dialects.js';
+
+const words = table('words', { id: integer().primaryKey(), word: varchar(20) });
+const { id, word } = words.c;
+
+testEachDialect('a view can have a limit, an offset and awkward texts', async (t, { open }) => {
+  const awkward = ["it's", 'a\\b', '?', '$1'];
+  const objects = [
+    view('paged', { as: select({ word }).orderBy(id).limit(2).offset(1) }),
+    view('counted', { as: select({ found: count() }).from(words).where(word.in(awkward)) }),
+  ];
+  const { db } = await evolving(t, open).to({ tables: [words], objects });
+  await db.execute(insert(words).values([...awkward, 'plain'].map((one) => ({ word: one }))));
+  t.deepEqual(await values(db, 'select word from paged'), ['a\\b', '?']);
+  t.deepEqual(await values(db, 'select found from counted'), ['4']);
+});
