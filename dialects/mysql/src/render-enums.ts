@@ -1,6 +1,7 @@
 import { verbatim, sqlTypes, type Expression, type NodeKinds, type SqlWriter } from '@aludel/plugin-sql/extend';
 
-const isOwnEnum = ({ type }: Expression): boolean => type.definition?.name === 'enum' && !!type.native?.['mysql'];
+const isOwnEnum = ({ type }: Expression): boolean =>
+  !!type.definition && /^enum\s*\(/i.test(type.native?.['mysql'] ?? '');
 
 /** The server sorts an ENUM by position and compares it as text, so a page that starts after a value would miss rows. */
 export function byPosition(node: NodeKinds['comparison'], out: SqlWriter): NodeKinds['comparison'] {

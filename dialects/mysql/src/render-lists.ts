@@ -64,7 +64,8 @@ export const inList: RenderRule<NodeKinds['inList']> = (node, out) => {
   const left = operands.map((operand) => {
     const { type } = operand;
     // MySQL's IN finds nothing in a TIME column that has fewer digits than the values.
-    if (type.name === 'time' && type.native?.['mysql']) return `CAST(${out.value(operand)} AS TIME(6))`;
+    const hasFewerDigits = type.name === 'time' && !/^time\(6\)$/i.test(type.native?.['mysql'] ?? 'time(6)');
+    if (hasFewerDigits) return `CAST(${out.value(operand)} AS TIME(6))`;
     return comparable(out.operand(operand), type, out);
   });
   const hasJson = operands.some(({ type }) => type.name === 'json');

@@ -7,7 +7,7 @@ const COUNT: Conversion = { type: sqlTypes.text, convert: String };
 const NO_LIMIT = '9223372036854775807';
 
 export const rowCount = (count: Expression, out: SqlWriter): string =>
-  out.bind(count, { beside: true, conversion: COUNT });
+  out.isInline ? out.value(count) : out.bind(count, { beside: true, conversion: COUNT });
 
 export function paging(limit: Expression | undefined, offset: Expression | undefined, out: SqlWriter): string {
   return clauses(`LIMIT ${limit ? rowCount(limit, out) : NO_LIMIT}`, offset && `OFFSET ${rowCount(offset, out)}`);

@@ -1,23 +1,58 @@
 // A column's type, from its declaration to a description and back.
 import { AludelError } from '@aludel/kernel';
 import * as types from '@aludel/plugin-sql';
-import { ColumnBuilder, formOf, isTextual, type Column, type TypeCarrier } from '@aludel/plugin-sql/extend';
+import {
+  ColumnBuilder,
+  formOf,
+  isTextual,
+  storedType,
+  toCondition,
+  type Column,
+  type Table,
+  type TypeCarrier,
+} from '@aludel/plugin-sql/extend';
+import { columnFormOf } from './column-form.js';
 import { constantOf, isNow } from './constant.js';
-import type { ColumnDescription, TypeDescription } from './description.js';
+import type { CheckDescription, ColumnDescription, TypeDescription } from './description.js';
 import { nodeOf } from './expression.js';
+import { derivedName } from './names.js';
 
 export function describeType({ type, name: column, source }: Column, dialect: string): TypeDescription {
   const { name, length, precision, scale, unsigned, values, caseInsensitive, native } = type;
   const collation = typeof type.collation === 'object' ? type.collation[dialect] : type.collation;
   const sql = native?.[dialect];
   const form = formOf(type, dialect);
-  if (sql !== undefined) return { name: 'native', sql, values, collation, declared: type, form };
+  if (sql !== undefined) {
+    return { name: 'native', sql, values, collation, ...(type.collated && { caseInsensitive }), declared: type, form };
+  }
   if (name !== 'unknown')
     return { name, length, precision, scale, unsigned, values, caseInsensitive, collation, declared: type, form };
   const advice = type.definition
     ? `The type ${type.definition.name} is for other databases.`
     : `Give its customType() a base, or native.${dialect}.`;
   throw new AludelError('UNSUPPORTED', `Column "${source.name}.${column}" has no type on ${dialect}. ${advice}`);
+}
+
+/** The check constraint that a column gets from its type, and the end of that constraint's name. */
+export function typeCheckOf(
+  column: Column,
+  type: TypeDescription,
+): { readonly suffix: string; readonly parts: Pick<CheckDescription, 'condition' | 'enumColumn'> } | undefined {
+  const { constraint } = columnFormOf(type);
+  if (!constraint) return undefined;
+  const suffix = type.values ? 'enum' : 'type';
+  // A table that was read from a catalog has the constraint among its own.
+  const table = column.source as Table;
+  const name = derivedName(table.name, [column.name], suffix);
+  if (type.form?.constraint && table.checks.some((check) => check.name === name)) return undefined;
+  const isConverted = type.form?.constraint && column.type.custom;
+  const stored = isConverted
+    ? types.sql`${column}`.typed(new ColumnBuilder({ type: storedType(column.type) }))
+    : column;
+  return {
+    suffix,
+    parts: { condition: toCondition(constraint(stored)), ...(type.name === 'enum' && { enumColumn: column.name }) },
+  };
 }
 
 /** The builder of a type that a catalog of the dialect holds. */

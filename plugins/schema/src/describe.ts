@@ -1,5 +1,4 @@
 import { AludelError } from '@aludel/kernel';
-import { sql, text } from '@aludel/plugin-sql';
 import {
   Column,
   toOperand,
@@ -10,7 +9,7 @@ import {
   type Table,
   type TableIndex,
 } from '@aludel/plugin-sql/extend';
-import { describeType } from './column-type.js';
+import { describeType, typeCheckOf } from './column-type.js';
 import type {
   CheckDescription,
   ColumnDescription,
@@ -103,17 +102,10 @@ function describeTable(table: Table, options: DescribeOptions, taken: Set<string
   const action = (declared: string | undefined) =>
     declared === 'no action' ? undefined : (declared as ForeignKeyAction);
   const columns = table.columns.map((column) => describeColumn(column, options));
-  const enumChecks = table.columns
-    .filter((_, position) => columns[position]!.type.name === 'enum')
-    .map((column): CheckDescription => {
-      // A custom type's values are not the stored ones.
-      const stored = column.type.custom ? sql`${column}`.typed(text()) : column;
-      return {
-        ...naming(undefined, [column.name], 'enum'),
-        condition: stored.in(column.type.values!),
-        enumColumn: column.name,
-      };
-    });
+  const typeChecks = table.columns.flatMap((column, position): CheckDescription[] => {
+    const check = typeCheckOf(column, (columns[position] as ColumnDescription).type);
+    return check ? [{ ...naming(undefined, [column.name], check.suffix), ...check.parts }] : [];
+  });
   return {
     name: table.name,
     schema: table.schema,
@@ -138,7 +130,7 @@ function describeTable(table: Table, options: DescribeOptions, taken: Set<string
       dialects: key.dialects,
     })),
     checks: [
-      ...enumChecks,
+      ...typeChecks,
       ...table.checks.map((check) => ({ ...check, ...naming(check.name, columnsIn(check.condition), 'check') })),
     ],
     indexes: table.indexes.map((index) => {

@@ -8,6 +8,7 @@ export {
   type SchemaChange,
   type SchemaChanges,
 } from './changes.js';
+export { columnFormOf, familyOf, isCollated } from './column-form.js';
 export { builderOf, portableDefault } from './column-type.js';
 export { groupBy, ownDetails } from './catalog-rows.js';
 export type { SchemaConnection } from './connection.js';

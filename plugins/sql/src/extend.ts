@@ -25,6 +25,7 @@ export {
   storedType,
   storedValue,
   type OperatorsOf,
+  type StoredAs,
   type TypeDefinition,
   type TypeForm,
   type TypeOperators,

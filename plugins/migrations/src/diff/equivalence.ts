@@ -1,4 +1,5 @@
 import {
+  isCollated,
   isNow,
   sameConstant,
   tokenizeSql,
@@ -23,18 +24,25 @@ export class Equivalence {
 
   async type(found: TypeDescription, declared: TypeDescription): Promise<boolean> {
     if (declared.name === 'native') {
-      if (words(found.sql!) === words(declared.sql!)) return true;
-      const { canonicalType } = this.#schema.introspector;
-      return canonicalType !== undefined && (await canonicalType(this.#connection, declared.sql!)) === found.sql;
+      const comparesCollation = isCollated(declared) && isCollated(found);
+      return (await this.#nativeType(found, declared)) && (!comparesCollation || sameCollation(found, declared));
     }
+    if (declared.form?.matches?.(found)) return true;
     if (found.name === 'native') return false;
     if (found.name === 'enum') return isDeepStrictEqual(new Set(found.values), new Set(declared.values));
     const plain = (type: TypeDescription): string =>
       this.#schema.ddl.columnType({ ...type, caseInsensitive: false, collation: undefined });
     // A plain bigint() matches an unsigned column, as integer() does.
     if (plain({ ...found, unsigned: found.unsigned && declared.unsigned }) !== plain(declared)) return false;
-    if (declared.collation !== undefined) return declared.collation.toLowerCase() === found.collation?.toLowerCase();
-    return declared.caseInsensitive ? Boolean(found.caseInsensitive) : !found.caseInsensitive && !found.collation;
+    return sameCollation(found, declared);
+  }
+
+  async #nativeType(found: TypeDescription, declared: TypeDescription): Promise<boolean> {
+    if (words(found.sql!) === words(declared.sql!) || declared.form?.matches?.(found)) return true;
+    const { ddl, introspector } = this.#schema;
+    if (ddl.spellings?.(declared).some((spelling) => words(spelling) === words(found.sql!))) return true;
+    const { canonicalType } = introspector;
+    return canonicalType !== undefined && (await canonicalType(this.#connection, declared.sql!)) === found.sql;
   }
 
   async default(table: TableName, found: ColumnDescription, declared: ColumnDescription): Promise<boolean> {
@@ -66,6 +74,11 @@ export class Equivalence {
   #text(expression: SchemaExpression): string {
     return this.#schema.sqlOf(expression);
   }
+}
+
+function sameCollation(found: TypeDescription, declared: TypeDescription): boolean {
+  if (declared.collation !== undefined) return declared.collation.toLowerCase() === found.collation?.toLowerCase();
+  return declared.caseInsensitive ? Boolean(found.caseInsensitive) : !found.caseInsensitive && !found.collation;
 }
 
 /** Case and spaces count only inside quotes, as in the values of an enum. */

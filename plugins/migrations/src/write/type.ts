@@ -73,5 +73,7 @@ function storedSource(code: Code, type: SqlType): string {
       options({ mode: optional(mode), unsigned: optional(unsigned), longNumbers: optional(longNumbers) }),
     );
   }
-  return native || !base ? code.call('customType', options({ base, native: optional(native) }) ?? '{}') : base;
+  return native || !base
+    ? code.call('customType', options({ base, native: optional(native), collated: optional(type.collated) }) ?? '{}')
+    : base;
 }

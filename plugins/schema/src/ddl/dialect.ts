@@ -20,6 +20,8 @@ export interface DdlDialect {
   columnType(type: TypeDescription): string;
   /** A reflected type in this database's words, if `columnType` would create another in its place. */
   exactType?(type: TypeDescription & { readonly sql: string }): string | undefined;
+  /** The other names under which this dialect may create a column of a native type. */
+  spellings?(type: TypeDescription): readonly string[];
   /** The details of tables that it has. The others are refused by name. */
   readonly details?: readonly TableDetail[];
   /** The kinds of DDL node that are rendered otherwise. */

@@ -14,6 +14,7 @@ import {
   type Expression,
 } from '@aludel/plugin-sql';
 import type { SchemaChange } from '../changes.js';
+import { familyOf } from '../column-form.js';
 import { builderOf } from '../column-type.js';
 import type { SchemaConnection } from '../connection.js';
 import type { TypeDescription } from '../description.js';
@@ -23,13 +24,6 @@ const INTEGERS = ['smallint', 'integer', 'bigint'];
 const NUMBERS = [...INTEGERS, 'decimal', 'float'];
 const TEXTS = ['varchar', 'text', 'enum'];
 const UUID_SHAPE = '________-____-____-____-____________';
-
-/** The type whose values a native one holds. */
-function familyOf(type: TypeDescription): TypeDescription {
-  const { declared } = type;
-  if (type.name !== 'native' || !declared || declared.name === 'unknown') return type;
-  return { name: declared.name, length: declared.length, precision: declared.precision, scale: declared.scale };
-}
 
 /** How many digits after the point the database keeps of a type. */
 function placesOf(type: TypeDescription, ddl: DdlDialect): number {

@@ -90,7 +90,7 @@ export function selectClauses(node: Select, out: SqlWriter): SelectClauses {
       return expression instanceof Column &&
         expression.name === name &&
         !values[at]!.endsWith(')') &&
-        !expression.type.definition
+        (!expression.type.definition || values[at] === out.value(expression))
         ? values[at]
         : `${values[at]} AS ${out.quote(name)}`;
     });

@@ -246,7 +246,10 @@ export class ColumnBuilder<
   caseInsensitive(): ColumnBuilder<Value, Flags, Base> {
     checkArity(arguments, 0, 'caseInsensitive()', 'Leave the call out to have the opposite.');
     const keyOf = (value: string): string => foldCase(value);
-    return collated(this, 'i', { caseInsensitive: true, ...(this.spec.type.custom ? {} : { keyOf }) });
+    // The column of a defined type would otherwise tell the cases apart.
+    const { definition, caseInsensitive } = this.spec.type;
+    const ofColumn = definition && !caseInsensitive ? { collated: true } : {};
+    return collated(this, 'i', { caseInsensitive: true, ...ofColumn, ...(this.spec.type.custom ? {} : { keyOf }) });
   }
 
   /** Names the column's collation, for all dialects or for each. @example text().collate({ postgres: 'C' }) */

@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import { describeValue } from '../arguments.js';
+import { describeValue, invalidArgument } from '../arguments.js';
 import type { TypeDefinition } from './definition.js';
 
 /** The built-in types, each of which has its portable operators. Any other type has its base's name, or `unknown`. */
@@ -69,6 +69,8 @@ export interface SqlType<T = unknown> {
   readonly caseInsensitive?: boolean;
   /** One name, or a name for each dialect. */
   readonly collation?: string | Readonly<Record<string, string>>;
+  /** Whether a native text type gets the collation that `text()` would: an exact one, unless it ignores case. */
+  readonly collated?: boolean;
   /** The type's name in DDL, by dialect, where it is not the usual one. */
   readonly native?: Readonly<Record<string, string>>;
   /** How a custom type's values become values of its base, and back. */
@@ -124,4 +126,11 @@ export function isInteger({ name }: SqlType): boolean {
 /** Whether the type is `varchar`, `text` or an enum. */
 export function isTextual({ name }: SqlType): boolean {
   return name === 'varchar' || name === 'text' || name === 'enum';
+}
+
+/** The option `collated` of a type, checked. Left out, it is as in the base. */
+export function collationOption(collated: unknown, base: SqlType, owner: string): Pick<SqlType, 'collated'> {
+  if (collated === undefined) return {};
+  if (typeof collated === 'boolean' && isTextual(base)) return { collated };
+  throw invalidArgument(`"collated" of ${owner} is true or false, and needs a base of text.`);
 }
