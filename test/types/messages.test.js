@@ -26,9 +26,13 @@ const mistakes = [
   ['a.joinedLoad(User.c.ordres);', "Did you mean 'orders'?"],
   ["a.assertLoaded(user, 'orders.usr');", `parameter of type '"There is no attribute 'usr'"'.`],
   [
-    "type Wrong = a.Loaded<User, 'ordres'>;",
-    `does not satisfy the constraint 'string & ExistingPath<User, "ordres">'.`,
+    "type Wrong = a.Loaded<User, 'orders.usr'>;",
+    `does not satisfy the constraint 'string & WrongPath<"There is no attribute 'usr'">'.`,
   ],
+  ["a.assertLoaded(user, 'name.length');", `type '"'name' is a column, so no path leads on from it"'.`],
+  ["a.assertLoaded(user, 'toJSON');", `type '"'toJSON' is a method, and no attribute"'.`],
+  ["a.load(user, 'ordres');", `parameter of type '"There is no attribute 'ordres'"'.`],
+  ["a.load([user], 'orders.user');", `parameter of type '"load() takes one attribute, and no path"'.`],
   [
     "class Note extends a.model('notes', { user: a.belongsTo(() => User, { backPopulates: 'ntoes' }) }) {}",
     `"backPopulates names 'ntoes', which is no relationship of the other class"`,

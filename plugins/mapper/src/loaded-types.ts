@@ -1,7 +1,7 @@
 // What the types say of attributes that may not be loaded. Without `strictLoading`, each is the plain type.
 import type { Phantom } from '@aludel/plugin-sql';
 import type { IfStrict, Judged } from '@aludel/plugin-sql/extend';
-import type { declaration, MemberOf } from './types.js';
+import type { declaration, MemberOf, PropertiesOf } from './types.js';
 
 /** For types only: no object has this property. */
 export declare const onceLoaded: unique symbol;
@@ -123,23 +123,35 @@ type ValueAlong<Instance, Key extends keyof Instance, Rest> = [Rest] extends [ne
   ? LoadedValue<Instance, Key>
   : WithTargets<LoadedValue<Instance, Key>, WithPaths<TargetAt<Instance, Key>, Rest>>;
 
-/** {@link Loaded}, with no check of the paths. */
+/** {@link Loaded}, with no check of the paths. It is distributive, so that a type parameter is read by its constraint. */
 export type WithPaths<Instance, Path> = IfStrict<
-  Having<
-    Instance,
-    { [Key in keyof Instance as Key & FirstStep<Path>]-?: ValueAlong<Instance, Key, StepsAfter<Path, Key>> }
-  > &
-    Instance,
+  Instance extends unknown
+    ? Having<
+        Instance,
+        { [Key in keyof Instance as Key & FirstStep<Path>]-?: ValueAlong<Instance, Key, StepsAfter<Path, Key>> }
+      > &
+        Instance
+    : never,
   Instance
 >;
 
-type AttributeNames<Instance> = Exclude<keyof Instance & string, 'toJSON' | '~class'>;
+type IsColumn<Instance, Key extends keyof Instance> = Key extends keyof PropertiesOf<Instance>
+  ? PropertiesOf<Instance>[Key] extends { readonly $flags: unknown }
+    ? true
+    : false
+  : TargetAt<Instance, Key> extends object
+    ? false
+    : true;
 type Mistake<Instance, Path> = Path extends `${infer Key}.${infer Rest}`
   ? Key extends keyof Instance
-    ? Mistake<TargetAt<Instance, Key>, Rest>
+    ? IsColumn<Instance, Key> extends true
+      ? `'${Key}' is a column, so no path leads on from it`
+      : Mistake<TargetAt<Instance, Key>, Rest>
     : `There is no attribute '${Key}'`
-  : Path extends AttributeNames<Instance>
-    ? never
+  : Path extends Exclude<keyof Instance, '~class'>
+    ? Instance[Path] extends (...args: never) => unknown
+      ? `'${Path & string}' is a method, and no attribute`
+      : never
     : `There is no attribute '${Path & string}'`;
 
 /** Takes paths such as `'orders.items'` that exist. For any other, it is a message that names the wrong step. */
@@ -151,8 +163,8 @@ export type CheckedPath<Instance, Path> = Judged<
 >;
 
 /** The same check as a member that every string has, since a constraint may mention its own parameter only that way. */
-interface ExistingPath<Instance, Path> {
-  readonly length: Judged<number, [Mistake<Instance, Path>] extends [never] ? true : false, never, number>;
+interface WrongPath<Message> {
+  readonly length: Judged<number, [Message] extends [never] ? true : false, never, number>;
 }
 
 /**
@@ -161,4 +173,7 @@ interface ExistingPath<Instance, Path> {
  * @example
  * function total(user: Loaded<User, 'orders.items' | 'bio'>) {}
  */
-export type Loaded<Instance, Path extends string & ExistingPath<Instance, Path>> = WithPaths<Instance, Path>;
+export type Loaded<Instance, Path extends string & WrongPath<Mistake<NonNullable<Instance>, Path>>> = WithPaths<
+  Instance,
+  Path
+>;

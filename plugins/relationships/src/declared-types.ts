@@ -33,6 +33,9 @@ type CollectionOf<Target, Options> = Options extends {
 
 type IsReplaced<Options> = Options extends { readonly strategy: keyof StrategyValues<unknown> } ? true : false;
 
+/** Rows that exist already may match a view, or a condition, so the first flush of a new object unloads it. */
+type StaysEmpty<Options> = Options extends { readonly viewOnly: true } | { readonly on: unknown } ? false : true;
+
 /** Tells queries the mapping's strategy, and whether a loader can fill the attribute at all. */
 type WithStrategy<Options> = Options extends { readonly strategy: infer Name }
   ? { readonly '~mapping'?: Phantom<{ strategy: Name; replaced: IsReplaced<Options> }> }
@@ -58,7 +61,7 @@ export interface ToMany<To extends Thunk, Options = {}> extends Property {
     ? CollectionOf<TargetOf<To>, Options>
     : Loadable<CollectionOf<TargetOf<To>, Options>>;
   /** For the type checker only: whether it is loaded, and empty, in a new object. */
-  readonly '~empty': true;
+  readonly '~empty': StaysEmpty<Options>;
   /** For the type checker only: what the constructor takes for it. */
   readonly '~init': Iterable<TargetOf<To>> | ReadonlyMap<unknown, TargetOf<To>>;
   /** For the type checker only: what stands for it under `.c`. */
@@ -74,7 +77,7 @@ export interface ToOne<To extends Thunk, Options = {}, Kind = 'hasOne' | 'belong
   /** For the type checker only: the same under `strictLoading`, until it is loaded. */
   readonly '~unloaded': Loadable<TargetOf<To> | null>;
   /** For the type checker only: whether it is loaded, and empty, in a new object. */
-  readonly '~empty': Kind extends 'hasOne' ? true : false;
+  readonly '~empty': Kind extends 'hasOne' ? StaysEmpty<Options> : false;
   /** For the type checker only: what the constructor takes for it. */
   readonly '~init': TargetOf<To> | null;
   /** For the type checker only: what stands for it under `.c`. */

@@ -122,6 +122,14 @@ void item.product.items.length;
 // @ts-expect-error An option overrides it.
 void (await session.query(Product).options(a.lazyLoad(Product.c.tags)).one()).tags.length;
 
+// A type that promises more of a related object takes only such objects, and assign() takes any.
+// @ts-expect-error Its tags are not loaded.
+item.product = new Product({ title: 'a' });
+a.assign(item, { product: new Product({ title: 'a' }) });
+a.assign(full, { orders: [order] });
+// @ts-expect-error The member has the wrong class.
+a.assign(full, { orders: [user] });
+
 // load(), and objects that come by other ways.
 expectTypeOf(await a.load(user, 'orders')).toEqualTypeOf<Order[]>();
 expectTypeOf(await a.load([user], 'bio')).toEqualTypeOf<string[]>();
@@ -151,6 +159,8 @@ export const fresh = a.create(User, { name: 'ed', bio: '' });
 void [fresh.orders.length, fresh.tags.size, fresh.profile?.motto, fresh.bio.length, fresh.orderCount()];
 expectTypeOf(a.create(Order, { total: 1, user }).user.name).toBeString();
 void a.create(Folder).children.length;
+// @ts-expect-error A flush unloads a view.
+void fresh.bigOrders.length;
 // @ts-expect-error Only its key was given.
 void a.create(Order, { total: 1, userId: 1 }).user?.name;
 // @ts-expect-error There is no such attribute.
@@ -179,3 +189,20 @@ export async function find<T extends object>(type: a.EntityClass<T>, key: a.KeyO
 export async function attach<T extends object>(object: T): Promise<object> {
   return session.merge(object);
 }
+export async function totals<T extends User>(one: T, loaded: a.Loaded<T, 'orders.items'>): Promise<[T, number[]]> {
+  const later = await a.load(one, 'orders');
+  // @ts-expect-error Nothing loaded it.
+  void loaded.tags.size;
+  return [loaded, [later[0]!.total, loaded.orders[0]!.items.length, loaded.orderCount()]];
+}
+export class Admin extends User {
+  first(this: a.Loaded<this, 'orders'>): Order | undefined {
+    return this.orders[0];
+  }
+  async count(): Promise<number> {
+    // @ts-expect-error There is no such attribute.
+    await a.load(this, 'ordres');
+    return (await a.load(this, 'orders')).length;
+  }
+}
+export const ordersOf = (one: a.Loaded<User | null, 'orders'>): number | undefined => one?.orders.length;

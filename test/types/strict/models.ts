@@ -21,6 +21,7 @@ export class User extends a.model(
     orders: a.hasMany(() => Order, { backPopulates: 'user' }),
     tags: a.manyToMany(() => Tag, { through: () => userTags, collection: 'set', backref: 'users' }),
     byTotal: a.hasMany(() => Order, { collection: { keyedBy: 'total' } }),
+    bigOrders: a.hasMany(() => Order, { viewOnly: true }),
     log: a.hasMany(() => Item, { strategy: 'dynamic' }),
     profile: a.hasOne(() => Profile),
   },

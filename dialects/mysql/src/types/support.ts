@@ -11,7 +11,8 @@ import {
 export const MODULE = '@aludel/dialect-mysql/types';
 
 /** A condition that is null where an operand is. */
-export type Test = Expression<boolean | null, never>;
+// NonNullable drops this name, which TypeScript 5 would write in an application's declarations, and could not import.
+export type Test = NonNullable<Expression<boolean | null, never>>;
 
 interface NativeOptions<T> extends Omit<TypeOptions<T>, 'name' | 'dialects' | 'source'>, TypeForm<T> {
   /** The function that makes it, and its arguments. */

@@ -13,7 +13,8 @@ import {
 export const MODULE = '@aludel/dialect-postgres/types';
 
 /** A condition that is null where an operand is. */
-export type Test = Expression<boolean | null, never>;
+// NonNullable drops this name, which TypeScript 5 would write in an application's declarations, and could not import.
+export type Test = NonNullable<Expression<boolean | null, never>>;
 
 const isBlank = (arg: unknown): boolean =>
   arg === undefined || (isPlainObject(arg) && Object.values(arg).every((value) => value === undefined));
