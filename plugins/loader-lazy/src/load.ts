@@ -15,8 +15,15 @@ export interface AttributeLoadOptions {
 }
 
 type Many<T> = readonly T[] | ReadonlySet<T>;
-type AttributeKey<T> = { [Key in keyof T & string]: T[Key] extends (...args: never) => unknown ? never : Key }[keyof T &
+type DataKey<T> = { [Key in keyof T & string]: T[Key] extends (...args: never) => unknown ? never : Key }[keyof T &
   string];
+/** The compiler cannot tell the methods of `this`, or of a type parameter, from its data. Any key of one passes. */
+type AttributeKey<T> = DataKey<T> | { generic: keyof T & string }[[T] extends [never] ? 'generic' : never];
+type KeyMistake<Key> = Key extends `${string}.${string}`
+  ? 'load() takes one attribute, and no path'
+  : Key extends string
+    ? `There is no attribute '${Key}'`
+    : Key;
 
 /**
  * Gives a relationship or a column of each object, in one statement for all of them that need it.
@@ -49,6 +56,12 @@ export function load<T extends object, Key extends AttributeKey<T>>(
  * await load(user);
  */
 export function load<T extends object>(objects: T, key?: undefined, options?: AttributeLoadOptions): Promise<T>;
+/** Takes no call that the others refuse. The compiler reports the last signature, so this one names the mistake. */
+export function load<T extends object, Key extends string = never>(
+  objects: T,
+  key?: KeyMistake<Key>,
+  options?: AttributeLoadOptions,
+): Promise<T>;
 export async function load(subject: object, key?: string, options?: AttributeLoadOptions): Promise<unknown> {
   const isMany = Array.isArray(subject) || subject instanceof Set;
   const states = isMany ? Array.from(subject as Iterable<unknown>, (object) => stateFor(object)) : [stateFor(subject)];

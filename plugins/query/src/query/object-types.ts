@@ -151,10 +151,14 @@ export type Fetched<T, Effects = never, Handles = ColumnsOf<T>, Above = never> =
 
 /** The value of one attribute that is loaded later, with what the mapping of its target loads along with it. */
 export type FetchedValue<T, Key extends keyof T> = IfStrict<
+  T extends unknown ? Exclude<LaterValue<T, Key>, never> : never,
+  T[Key]
+>;
+
+/** For a type parameter, the compiler takes its constraint. Without `Exclude` it would add branches that do not hold. */
+type LaterValue<T, Key extends keyof T> =
   Key extends PathKeys<ColumnsOf<T>>
     ? MappingOf<ColumnsOf<T>, Key> extends { replaced: true }
       ? T[Key]
       : TrackedValue<BareOf<T>, Key & keyof BareOf<T>, { loads: Key }, ColumnsOf<T>, never>
-    : LoadedValue<T, Key>,
-  T[Key]
->;
+    : LoadedValue<T, Key>;
