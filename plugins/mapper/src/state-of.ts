@@ -6,6 +6,7 @@ import type { Attribute, History } from './attribute.js';
 import { assignWhole } from './assign-whole.js';
 import { ColumnAttribute } from './column-attribute.js';
 import { stateFor } from './instrument.js';
+import type { BareOf } from './loaded-types.js';
 import type { ObjectState, ObjectStatus } from './state.js';
 import type { MemberOf } from './types.js';
 
@@ -57,7 +58,10 @@ export function stateOf<Instance extends object>(object: Instance): ObjectInfo<I
  */
 export function assign<Instance extends object>(
   object: Instance,
-  values: { readonly [Key in keyof Instance]?: Instance[Key] | ExpressionLike<Instance[Key] | null> | Untyped },
+  values: {
+    readonly [Key in keyof Instance]?:
+      Instance[Key] | BareOf<Instance>[Key & keyof BareOf<Instance>] | ExpressionLike<Instance[Key] | null> | Untyped;
+  },
 ): Instance {
   checkArity(arguments, 2, 'assign()', 'Put all the values in one object.');
   assignAll(stateFor(object), values);

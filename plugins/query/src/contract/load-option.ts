@@ -81,26 +81,30 @@ export type OptionsFor<T> = readonly LoadOption<PathsOf<T>>[];
 
 /** The option if it fits the entity `T`, and otherwise a message. `Place` says in words what `T` is. */
 export type OptionOrMistake<Option, T, Place extends string> =
-  Option extends LoadOption<PathsOf<T>>
-    ? Option
-    : Option extends LoadOption<{ key: infer Key extends string }>
-      ? `This option is for '${Key}' of another class than ${Place}`
-      : LoadOption<PathsOf<T>>;
+  Option extends LoadOption<infer On>
+    ? Fits<On, T> extends true
+      ? Option
+      : Option extends LoadOption<{ key: infer Key extends string }>
+        ? `This option is for '${Key}' of another class than ${Place}`
+        : LoadOption<{ key: keyof T }>
+    : LoadOption;
 
-/** An option that fits `T`. In a conditional type an interface costs the compiler less than the union behind it. */
-interface OptionOn<T> {
-  readonly '~option': { readonly on: PathsOf<T> };
-}
+/** The same as `On extends PathsOf<T>`, but it costs the compiler one attribute and not all of them. */
+type Fits<On, T> = On extends { key: infer Key extends keyof T }
+  ? On extends { value: T[Key] } | { target: MemberOf<NonNullable<T[Key]>> }
+    ? true
+    : false
+  : false;
 
 /**
  * Takes the same as {@link OptionsFor}, but gives a short error that names the option which does not fit. The indexed
  * member lets generic code pass, as in `Judged`.
  */
-export type CheckedOptions<Options extends readonly unknown[], T, Place extends string> =
-  Options[number] extends OptionOn<T>
+export type CheckedOptions<Options extends readonly LoadOption[], T, Place extends string> =
+  Fits<Options[number]['~option']['on'], T> extends true
     ? Options
     : | NoInfer<{ -readonly [At in keyof Options]: OptionOrMistake<Options[At], T, Place> }>
-      | { fits: OptionsFor<T> }[Options[number] extends OptionOn<T> ? 'fits' : never];
+      | { fits: OptionsFor<T> }[Fits<Options[number]['~option']['on'], T> extends true ? 'fits' : never];
 
 /** The union of the effects of some options. */
 export type EffectOf<Options extends readonly LoadOption[]> = Options[number]['~option']['effect'];

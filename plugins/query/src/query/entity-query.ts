@@ -133,7 +133,7 @@ export class EntityQuery<
   options<Options extends readonly LoadOption[]>(
     ...options: CheckedOptions<Options, EntitiesIn<Types['selection']>, 'the query selects'>
   ): Retyped<Types, { effects: EffectsInOrder<Options, Types['effects']> }>;
-  options(...options: readonly LoadOption[]): unknown {
+  options(...options: readonly unknown[]): unknown {
     const { state } = this;
     const added: Criterion[] = options.filter((option) => option instanceof Criterion);
     const given = directivesOf(
@@ -164,7 +164,8 @@ export class EntityQuery<
    * @example
    * const users = await session.query(User).options(joinedLoad(User.c.addresses)).plain().all();
    */
-  plain(): Retyped<Types, { plain: true }> {
+  // The compiler leaves a generic method out when it compares two queries, so a variable can take one that loads less.
+  plain<Same extends Types = Types>(): Retyped<NoInfer<Same>, { plain: true }> {
     checkArity(arguments, 0, 'plain()');
     return this.next(withSelect(this.state, this.state.select, true));
   }
