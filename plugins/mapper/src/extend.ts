@@ -1,18 +1,20 @@
-export { Attribute, type Property } from './attribute.js';
+export { Attribute, type PlannedWrite, type Property } from './attribute.js';
 export type { Change, Changes, Tracked } from './changes.js';
 export { ColumnAttribute, type ChangeCause, type ColumnObserver, type ColumnTag } from './column-attribute.js';
 export { findMapper, mappingRevision } from './classes.js';
 export { expandDeclaration } from './declaration.js';
+export { DerivedAttribute, expandValues, type LoadAttribute } from './derived-attribute.js';
 export { emit, listenersOf, runValidators } from './events.js';
 export { mapperHooks } from './hooks.js';
 export { declareObjectEvents } from './listen.js';
 export { defineMappingRules, mappingRulesOf, type MappingRules, type ModelDeclaration } from './mapping-rules.js';
 export { createState, stateFor } from './instrument.js';
-export { holdingEvents } from './held-events.js';
+export { holdingEvents, whenWhole } from './held-events.js';
 export { identify, Mapper, type MappedColumn, type MappedTable, type MapperDefinition } from './mapper.js';
 export type { Mappers } from './plugin.js';
 export { defineMapper } from './registry.js';
 export type { AttributeField, RowField } from './row-reader.js';
+export { planAll } from './assign-whole.js';
 export { assignAll } from './state-of.js';
 export { ObjectState, type Epoch, type StateOwner, type Undoable } from './state.js';
 export type {

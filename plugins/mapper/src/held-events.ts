@@ -11,6 +11,12 @@ export function holdEvent(deliver: () => void): void {
   held.push(deliver);
 }
 
+/** Calls the function among the listeners, once the change that is under way is whole. With none, it calls it now. */
+export function whenWhole(callback: () => void): void {
+  if (holdsEvents()) holdEvent(callback);
+  else callback();
+}
+
 /**
  * Runs a change to several attributes, and calls their listeners only when it is whole. Every event is delivered even
  * if a listener throws, and the first error is then thrown. If `change` itself throws, its events are dropped.

@@ -26,7 +26,10 @@ type ValueJson<Instance, Key extends keyof Instance> =
     ? RelationshipJson<LoadedValue<Instance, Key>, Related<TargetAt<Instance, Key>>>
     : ColumnJson<ValueOnceLoaded<Instance[Key]>>;
 
-type Keys<Instance> = keyof PropertiesOf<Instance> & keyof Instance;
+type ListedKeys<Properties> = {
+  [Key in keyof Properties]: '~unlisted' extends keyof Properties[Key] ? never : Key;
+}[keyof Properties];
+type Keys<Instance> = ListedKeys<PropertiesOf<Instance>> & keyof PropertiesOf<Instance> & keyof Instance;
 type IsPresent<Instance, Key extends Keys<Instance>> = IfStrict<
   IsLoaded<Instance[Key]>,
   Key extends RelationshipKeys<ColumnsOf<Instance>> | keyof LeftOutOf<Instance>

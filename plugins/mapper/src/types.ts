@@ -173,7 +173,14 @@ type InitValue<Entry> = Entry extends Property
     ? never
     : ColumnValue<Entry> | ExpressionLike<ColumnValue<Entry> | null> | Untyped;
 
+/** The columns that other properties can give a value. The test always passes, as that of `HasComputed` does. */
+type FilledKeys<Properties> = Properties extends { [key: string]: { '~fills': infer Keys } } | object
+  ? unknown extends Keys
+    ? never
+    : Keys
+  : never;
+
 /** What a constructor takes. The keys in `Optional` are filled in by something else. */
 export type InitOf<Properties, Optional = never> = { [Key in keyof Properties]?: InitValue<Properties[Key]> } & {
-  [Key in Exclude<RequiredKeys<Properties>, Optional>]: unknown;
+  [Key in Exclude<RequiredKeys<Properties>, Optional | FilledKeys<Properties>>]: unknown;
 };

@@ -1,4 +1,5 @@
 export { createRelationship } from './declare.js';
+export { storedTargets } from './flush/stored.js';
 export type { RelationshipKind } from './options.js';
 export {
   Relationship,

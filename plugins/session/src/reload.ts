@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import type { Attribute, Mapper, ObjectState } from '@aludel/plugin-mapper/extend';
+import { DerivedAttribute, type Attribute, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { withGuardedColumns } from './guards.js';
 import { checkInSession } from './membership.js';
 import type { LoadByKeysOptions } from './runtime.js';
@@ -42,7 +42,11 @@ function checkPersistent(unit: UnitOfWork, state: ObjectState): void {
 function attributesOf({ mapper }: ObjectState, keys: readonly string[]): Attribute[] {
   if (!Array.isArray(keys))
     throw new AludelError('INVALID_ARGUMENT', "Name the attributes in an array, such as ['name'].");
-  return keys.map((key: string) => mapper.configure().attribute(key));
+  return keys.flatMap((key: string) => partsOf(mapper.configure().attribute(key)));
+}
+
+function partsOf(attribute: Attribute): Attribute[] {
+  return attribute instanceof DerivedAttribute ? attribute.parts.flatMap(partsOf) : [attribute];
 }
 
 function reached(unit: UnitOfWork, root: ObjectState, operation: 'expire' | 'refresh'): Set<ObjectState> {
@@ -72,7 +76,7 @@ export async function refreshObject(
   const states = named ? [root] : [...reached(unit, root, 'refresh')];
   const loaded = new Map<Mapper, Attribute[]>();
   for (const [mapper, group] of groupByMapper(states)) {
-    const attributes = [...mapper.attributes.values()];
+    const attributes = [...mapper.attributes.values()].filter((attribute) => !(attribute instanceof DerivedAttribute));
     loaded.set(mapper, named ?? attributes.filter((attribute) => group.some((state) => attribute.isLoaded(state))));
   }
   for (const state of states) unit.expire(state, named);

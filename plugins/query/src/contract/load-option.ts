@@ -7,6 +7,9 @@ import type { Entity } from './entity.js';
 /** Names the method by which a load option reads an {@link AttributePath}. */
 export const toStep: unique symbol = Symbol.for('aludel.query.toStep');
 
+/** Names the method of a handle that stands for several paths, and gives them. An option on it is set on each. */
+export const toBranches: unique symbol = Symbol.for('aludel.query.toBranches');
+
 /** One step from an entity along one of its attributes. */
 export interface PathStep {
   /** Where the step starts. */

@@ -38,6 +38,7 @@ function resultsOf({ form }: QueryState, plan: StatementPlan, execution: Executi
   const cells = readRows(plan, execution, rows);
   if (form === 'array') return cells;
   if (form === 'one') return cells.map((row) => row[0]);
+  if (form.assemble) return cells.map(form.assemble);
   // Copying a template gives every result the same hidden class at once.
   const template = Object.fromEntries(form.map((key) => [key, null as unknown]));
   return cells.map((row) => {

@@ -19,12 +19,13 @@ import { isEntityLike, toEntity } from '../entity/registry.js';
 import { stepOf, type Directive } from '../plan/options.js';
 import { allOf } from '../statement/conditions.js';
 import { presenceOf } from '../statement/presence.js';
+import { isBundled, openBundles, type OutputKeys } from './bundles.js';
 
 /** What a query selects. */
 export interface Selected {
   readonly outputs: readonly (MappedEntity | Expression)[];
   /** Whether a result is the one output itself, an array of them, or an object with these keys. */
-  readonly form: 'one' | 'array' | readonly string[];
+  readonly form: 'one' | 'array' | OutputKeys;
   /** Its columns are the outputs, with its key for each entity. */
   readonly select: Select;
 }
@@ -68,12 +69,24 @@ function selected(outputs: Selected['outputs'], form: Selected['form']): Selecte
   return { outputs, form, select: implied.length === 0 ? statement : statement.where(allOf(implied)) };
 }
 
+function withBundles(...given: Parameters<typeof openBundles>): Selected {
+  const opened = openBundles(...given);
+  return selected(opened.selected.map(toOutput), opened.keys);
+}
+
 function readSelection(selection: unknown): Selected {
+  if (isBundled(selection)) return withBundles([['', selection]], ([value]) => value);
+  if (Array.isArray(selection) && selection.some(isBundled))
+    return withBundles(Object.entries(selection), (values) => values);
   if (Array.isArray(selection)) return selected(Array.from(selection, toOutput), 'array');
   if (isPlainObject(selection)) {
     const keys = Object.keys(selection);
     if (keys.includes('__proto__'))
       throw new AludelError('INVALID_ARGUMENT', '"__proto__" cannot be a key of a result.');
+    if (keys.some((key) => isBundled(selection[key])))
+      return withBundles(Object.entries(selection), (values) =>
+        Object.fromEntries(keys.map((key, at) => [key, values[at]])),
+      );
     return selected(
       keys.map((key) => toOutput(selection[key])),
       keys,

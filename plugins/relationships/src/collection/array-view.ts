@@ -24,7 +24,11 @@ function splice(collection: Collection, start: number, count: number, added: rea
     rewrite(collection, (copy) => copy.splice(from, removed.length, ...(added as object[])));
     return removed;
   }
-  const place = joining.length > 0 ? () => members.moveLast(joining.length, from) : undefined;
+  const place = (): void => {
+    if (joining.length === 0) return;
+    members.moveLast(joining.length, from);
+    collection.rearranged(from);
+  };
   exchange(collection, { leaving: removed.map(stateFor), joining }, place);
   return removed;
 }

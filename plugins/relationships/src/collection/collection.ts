@@ -11,7 +11,7 @@
 //
 // The user's changes come in through `gain`, `lose` and `markAssigned`, which work alike in each state. The database's
 // word comes in through `fill`, `learn` and `forget`, and never undoes a change.
-import type { Epoch, ObjectState } from '@aludel/plugin-mapper/extend';
+import { whenWhole, type Epoch, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import type { Holder } from '../holder.js';
 import { Members } from './members.js';
@@ -45,6 +45,8 @@ export class Collection {
   changes: Map<ObjectState, RecordedChange> | undefined = undefined;
   view: View | undefined = undefined;
   #undo: CollectionUndo | undefined = undefined;
+  /** The first index with a change that the order's observers have yet to hear of. */
+  #rearrangedFrom: number | undefined = undefined;
 
   constructor(parent: ObjectState, holder: Holder, status: CollectionStatus) {
     this.parent = parent;
@@ -81,6 +83,7 @@ export class Collection {
   gain(member: ObjectState, { was }: Pick<MemberChange, 'was'>): void {
     this.#record(member, { present: true, was });
     this.#show(member);
+    this.rearranged(this.members.size - 1);
   }
 
   lose(member: ObjectState, { was }: Pick<MemberChange, 'was'>): void {
@@ -89,6 +92,20 @@ export class Collection {
     if (wasGained && !holder.followsKey) holder.letGo.add(parent, member);
     this.#record(member, { present: false, was });
     this.#hide(member);
+    this.rearranged(0);
+  }
+
+  /** Call it when the user has changed the members from this index on. The steps of one change are told as one. */
+  rearranged(index: number): void {
+    const { orderObservers } = this.holder;
+    if (orderObservers.length === 0) return;
+    this.#rearrangedFrom = Math.min(index, this.#rearrangedFrom ?? index);
+    whenWhole(() => {
+      const from = this.#rearrangedFrom;
+      if (from === undefined) return;
+      this.#rearrangedFrom = undefined;
+      for (const observer of orderObservers) observer(this.parent, this.members.compact(), from);
+    });
   }
 
   /** The user has said that the members which it shows are all. */
@@ -108,6 +125,7 @@ export class Collection {
   reorder(members: readonly ObjectState[]): void {
     this.save();
     this.#reset(members);
+    this.rearranged(0);
   }
 
   swap(first: number, second: number): void {
@@ -115,6 +133,7 @@ export class Collection {
     this.#undo?.replacing();
     const objects = this.members.compact();
     [objects[first], objects[second]] = [objects[second]!, objects[first]!];
+    this.rearranged(0);
   }
 
   /** Takes what a loader found, with the changes already applied to it. */

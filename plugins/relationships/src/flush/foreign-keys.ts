@@ -77,8 +77,9 @@ const dependencies = new WeakMap<Link, Parameters<Flush['addDependency']>[0]>();
 export function dependencyOf(link: Link): Parameters<Flush['addDependency']>[0] {
   let dependency = dependencies.get(link);
   if (!dependency) {
-    const columns = link.pairs.map(({ child }) => link.child.columnFor(child));
-    const targetColumns = link.pairs.map(({ parent }) => link.parent.columnFor(parent));
+    const pairs = link.pairs.slice(link.fixed.length);
+    const columns = pairs.map(({ child }) => link.child.columnFor(child));
+    const targetColumns = pairs.map(({ parent }) => link.parent.columnFor(parent));
     dependency = {
       table: columns[0]!.source as Table,
       columns,

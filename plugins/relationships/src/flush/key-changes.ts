@@ -168,7 +168,8 @@ function followLink(carrying: Carrying, link: Link, moves: Moves, next: Moves): 
     checkCarried(link, changes);
     return;
   }
-  const { table, columns } = dependencyOf(link);
+  const { table } = dependencyOf(link);
+  const columns = link.pairs.map(({ child }) => link.child.columnFor(child));
   const clears = updateRows(carrying, table, columns, changes) === 'set null';
   const byKey = new Map(changes.map(({ from, to }) => [identify(sources, from), to]));
   for (const child of flush.unit.identityMap.statesOf(link.child)) {

@@ -58,7 +58,13 @@ async function lostChildren(flush: Flush, holder: Holder, link: Link): Promise<O
     else if (isGuess) unsure.push(child);
   }
   const keys = await storedKeys(flush, link, unsure);
-  return [...lost, ...unsure.filter((child) => keys.get(child)?.includes(null) === false)];
+  const hadParent = (child: ObjectState): boolean => {
+    const key = keys.get(child);
+    return (
+      key?.includes(null) === false && link.fixed.every(({ parent }, at) => parent.same(key[at], parent.peek(child)))
+    );
+  };
+  return [...lost, ...unsure.filter(hadParent)];
 }
 
 export async function lostParents(flush: Flush, reference: Reference): Promise<Iterable<ObjectState>> {

@@ -30,6 +30,7 @@ export function observe(attribute: ColumnAttribute, links: readonly Link[]): voi
 
 function follow(link: Link, child: ObjectState, given: NewValue): void {
   const { pair, cause, byLink } = given;
+  if (link.fixed.length > 0 && isBystander(link, child, given)) return;
   const pin = link.sharing.pinned.get(child);
   // The flush checks that the other link has left this one where it was.
   if (pin && byLink) return;
@@ -57,6 +58,16 @@ function follow(link: Link, child: ObjectState, given: NewValue): void {
     link.record(child, previous, parent);
   }
   showMove(link, child, { from: previous, to: parent, byUser });
+}
+
+/** Whether the key was for another kind of parent, or for none, and still is. */
+function isBystander(link: Link, child: ObjectState, { pair, previous }: NewValue): boolean {
+  if (link.knownParent(child) !== undefined || child.changes?.has(link)) return false;
+  const isElsewhere = (value: unknown): boolean =>
+    link.excludes(child, pair.child, value) ||
+    link.fixed.some((fixed) => (fixed === pair ? value : fixed.child.peek(child)) === null);
+  const wasBlank = child.isNew && previous === undefined && link.fixed.includes(pair);
+  return (wasBlank || isElsewhere(previous)) && isElsewhere(pair.child.peek(child));
 }
 
 /** Whether the new value leaves the child with the parent that it had. */

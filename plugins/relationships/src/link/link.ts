@@ -21,6 +21,7 @@ import { isNodeLike, type Column } from '@aludel/plugin-sql/extend';
 import type { Holder } from '../holder.js';
 import { LetGo, Note } from '../notes.js';
 import type { Reference } from '../reference.js';
+import { FixedValue } from './fixed.js';
 import { ColumnSharing } from './shared-columns.js';
 import { showMove, showParent } from './sides.js';
 
@@ -44,6 +45,8 @@ export interface Release {
 /** One foreign key. Its change on a child has the earlier parent, and is forced if the child left one given since. */
 export class Link implements Tracked {
   readonly pairs: readonly LinkPair[];
+  /** Those of the pairs whose value is the same for every parent. They come first. */
+  readonly fixed: readonly LinkPair[];
   readonly child: Mapper;
   readonly parent: Mapper;
   readonly holders: Holder[] = [];
@@ -62,11 +65,14 @@ export class Link implements Tracked {
   constructor(pairs: readonly LinkPair[]) {
     const deepest = (mappers: Mapper[]): Mapper => mappers.reduce((a, b) => (a.isa(b) ? a : b));
     this.pairs = pairs;
+    this.fixed = pairs.filter(({ parent }) => parent instanceof FixedValue);
     this.child = deepest(pairs.map(({ child }) => child.mapper));
     this.parent = deepest(pairs.map(({ parent }) => parent.mapper));
     const inKeyOrder = this.parent.primaryKey.map((part) => pairs.find(({ parent }) => parent === part)?.child);
     this.keyAttributes =
-      inKeyOrder.length === pairs.length && inKeyOrder.every((part) => part !== undefined) ? inKeyOrder : undefined;
+      inKeyOrder.length === pairs.length - this.fixed.length && inKeyOrder.every((part) => part !== undefined)
+        ? inKeyOrder
+        : undefined;
     this.sharing = new ColumnSharing(this);
     this.#slot = this.child.reserveSlot();
   }
@@ -99,6 +105,15 @@ export class Link implements Tracked {
     return changes !== undefined && (changes.has(this) || this.pairs.some((pair) => pair.child.isModified(child)));
   }
 
+  /** Whether a fixed column says that the key is for another kind of parent. With `changed`, as in `findParent`. */
+  excludes(child: ObjectState, changed?: ColumnAttribute, earlier?: unknown): boolean {
+    if (this.fixed.length === 0) return false;
+    return this.fixed.some((pair) => {
+      const value = pair.child === changed ? earlier : pair.child.peek(child);
+      return value !== undefined && value !== null && !pair.child.same(value, pair.parent.peek(child));
+    });
+  }
+
   /** The parent that was assigned or seen, without looking at the foreign key. */
   knownParent(child: ObjectState): Parent {
     return child.slot(this.#slot) as Parent;
@@ -116,6 +131,8 @@ export class Link implements Tracked {
 
   /** The session's object that the key leads to. With `changed`, as it was while that attribute was `earlier`. */
   findParent(child: ObjectState, changed?: ColumnAttribute, earlier?: unknown): Parent {
+    // Not null, since the child has a parent, and is no orphan.
+    if (this.excludes(child, changed, earlier)) return undefined;
     let unknown = false;
     for (const pair of this.pairs) {
       const value = pair.child === changed ? earlier : pair.child.peek(child);

@@ -26,6 +26,7 @@ import {
 } from '@aludel/plugin-sql';
 import { toOrdering, type Expression, type RowLimit } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
+import { FixedValue } from '../link/fixed.js';
 import type { Relationship } from '../relationship.js';
 import { boundAttribute, stateAs, boundColumn } from './object-values.js';
 import { perParentNode, type PerParent } from './per-parent.js';
@@ -314,6 +315,7 @@ class Handle {
   #foreignKey(): Expression[] | undefined {
     const { kind, join, mapper } = this.#relationship;
     if (kind !== 'belongsTo' || !join.exact || this.#where || this.#target) return undefined;
+    if (join.pairs.some(({ target }) => target instanceof FixedValue)) return undefined;
     return join.pairs.map(({ owner }) => columnAt(entityOf(this.#from), mapper, mapper.columnFor(owner)));
   }
 

@@ -1,0 +1,110 @@
+import { AludelError } from '@aludel/kernel';
+import { NotLoadedError } from '@aludel/plugin-mapper';
+import {
+  DerivedAttribute,
+  type Attribute,
+  type LoadAttribute,
+  type Mapper,
+  type ObjectState,
+} from '@aludel/plugin-mapper/extend';
+import { entityOf, selfContained, toStep, type PathStep } from '@aludel/plugin-query/extend';
+import {
+  defineExpression,
+  isNodeLike,
+  isPlainObject,
+  sourcesUsedBy,
+  toExpression,
+  toNode,
+  type Expression,
+  type ExpressionFactory,
+} from '@aludel/plugin-sql/extend';
+
+export interface Sides {
+  get?(object: object): unknown;
+  set?(value: unknown, object: object): unknown;
+  sql?(): unknown;
+  update?(value: unknown): unknown;
+}
+
+interface Anchored {
+  operand: Expression;
+  key: Expression;
+}
+
+/** An expression whose subqueries alone use its class. `key` is not rendered, but brings the class into the statement. */
+export const anchoredNode: ExpressionFactory<Anchored> = defineExpression<Anchored>('anchoredHybrid', {
+  operand: 'node',
+  key: 'node',
+});
+
+export class HybridAttribute extends DerivedAttribute {
+  readonly #sides: Sides;
+
+  constructor(mapper: Mapper, key: string, sides: Sides) {
+    super(mapper, key);
+    this.#sides = sides;
+  }
+
+  override get plugin(): string {
+    return 'hybrids';
+  }
+
+  /** What its functions use is not known. */
+  get parts(): readonly Attribute[] {
+    return [];
+  }
+
+  override load(states: readonly ObjectState[], load: LoadAttribute): Promise<void> {
+    return load(states);
+  }
+
+  handle(of: Mapper | { readonly mapper: Mapper }): unknown {
+    if (!this.#sides.sql) return { [toNode]: () => this.#refuse('has no "sql", so a query cannot use it') };
+    const entity = entityOf(of as Mapper);
+    const written = toExpression(this.#sides.sql());
+    const operand = entity.adapt(selfContained(written, [this.mapper.source, entityOf(this.mapper).source]));
+    const isAnchored = sourcesUsedBy([operand]).length > 0;
+    const expression = isAnchored ? operand : anchoredNode({ operand, key: entity.primaryKey[0]!, type: operand.type });
+    return Object.assign(expression.label(this.key), { [toStep]: (): PathStep => ({ entity, attribute: this }) });
+  }
+
+  read(state: ObjectState): unknown {
+    return this.#sides.get ? this.#sides.get(state.object) : this.#refuse('has no "get", so it can only be assigned');
+  }
+
+  override isLoaded(state: ObjectState): boolean {
+    try {
+      this.#sides.get?.(state.object);
+      return this.#sides.get !== undefined;
+    } catch (error) {
+      if (error instanceof NotLoadedError) return false;
+      throw error;
+    }
+  }
+
+  expand(value: unknown, state: ObjectState | undefined): Record<string, unknown> {
+    if (value === undefined) {
+      throw new AludelError('INVALID_VALUE', `${this.label} was given undefined. Leave it out, or give it null.`);
+    }
+    const values = !state && this.#sides.update ? this.#sides.update(value) : this.#callSetter(value, state);
+    if (isPlainObject(values) && !Object.hasOwn(values, this.key)) return values;
+    throw new AludelError(
+      'INVALID_MAPPING',
+      `"set" and "update" of ${this.label} must return the other attributes to assign: (value) => ({ name: value }).`,
+    );
+  }
+
+  #callSetter(value: unknown, state: ObjectState | undefined): unknown {
+    if (!this.#sides.set) throw new AludelError('READ_ONLY', `${this.label} has no "set". Do not assign it.`);
+    if (isNodeLike(value)) this.#refuse('takes an expression only in a bulk update, and only if it has "update"');
+    const refuse = (): never => this.#refuse('needs "update" for a bulk update, since its "set" uses the object');
+    return this.#sides.set(
+      value,
+      state?.object ?? new Proxy({}, { get: refuse, set: refuse, has: refuse, ownKeys: refuse }),
+    );
+  }
+
+  #refuse(problem: string): never {
+    throw new AludelError('INVALID_OPERATION', `${this.label} ${problem}.`);
+  }
+}
