@@ -1,5 +1,5 @@
 import { AludelError, suggest } from '@aludel/kernel';
-import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { DerivedAttribute, stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
 import type { FetchedValue } from '@aludel/plugin-query/extend';
 import { Relationship } from '@aludel/plugin-relationships/extend';
 import type { Session } from '@aludel/plugin-session';
@@ -71,6 +71,33 @@ export async function load(subject: object, key?: string, options?: AttributeLoa
   const read = (index: number): void => {
     values[index] = wanted[index]?.read(states[index]!);
   };
+  if (wanted.some((attribute) => attribute instanceof DerivedAttribute)) {
+    const having = (attribute: Wanted): ObjectState[] => states.filter((_, index) => wanted[index] === attribute);
+    await Promise.all(Array.from(new Set(wanted), (attribute) => loadParts(having(attribute), attribute, session)));
+    states.forEach((_, index) => read(index));
+  } else {
+    const loads = startLoads(states, wanted, session, read);
+    if (loads.length > 0) await Promise.all(loads);
+  }
+  if (key === undefined) return subject;
+  return isMany ? values : values[0];
+}
+
+/** Loads an attribute, or what a derived one is read from. */
+async function loadParts(states: readonly ObjectState[], wanted: Wanted, session: Session | undefined): Promise<void> {
+  if (wanted instanceof DerivedAttribute)
+    return wanted.load(states, (owners, part) => loadParts(owners, part, session));
+  const each = states.map(() => wanted);
+  await Promise.all(startLoads(states, each, session, () => {}));
+}
+
+/** `read` is called with the index of each object as soon as it has what is wanted of it. */
+function startLoads(
+  states: readonly ObjectState[],
+  wanted: readonly Wanted[],
+  session: Session | undefined,
+  read: (index: number) => void,
+): Promise<void>[] {
   const groups: { unit: UnitOfWork; wanted: Wanted; indexes: number[] }[] = [];
   for (const [index, state] of states.entries()) {
     const unit = unitToAsk(state, wanted[index], session);
@@ -79,13 +106,10 @@ export async function load(subject: object, key?: string, options?: AttributeLoa
     else if (group) group.indexes.push(index);
     else groups.push({ unit, wanted: wanted[index], indexes: [index] });
   }
-  const loads = groups.map(({ unit, wanted: attribute, indexes }) => {
+  return groups.map(({ unit, wanted: attribute, indexes }) => {
     const asking = indexes.map((index) => states[index]!);
     return loadTogether(unit, asking, attribute, () => indexes.forEach(read));
   });
-  if (loads.length > 0) await Promise.all(loads);
-  if (key === undefined) return subject;
-  return isMany ? values : values[0];
 }
 
 function sessionIn(options: AttributeLoadOptions | undefined): Session | undefined {

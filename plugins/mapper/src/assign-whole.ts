@@ -1,3 +1,4 @@
+import type { PlannedWrite } from './attribute.js';
 import { ColumnAttribute } from './column-attribute.js';
 import { holdingEvents } from './held-events.js';
 import type { ObjectState } from './state.js';
@@ -16,11 +17,23 @@ export function assignWhole(state: ObjectState, values: Readonly<Record<string, 
   holdingEvents(() => {
     try {
       for (const attribute of plain) attribute.write(state, values[attribute.key]);
-      const steps = [...followed, ...others].map((attribute) => attribute.planWrite(state, values[attribute.key]));
-      for (const step of steps) step();
+      planAll([...followed, ...others], (attribute) => attribute.planWrite(state, values[attribute.key]))();
     } catch (error) {
       for (const step of undo) step();
       throw error;
     }
   });
+}
+
+/** Plans a write for each item, and gives them as one. If one is refused, the earlier ones are cancelled. */
+export function planAll<Item>(items: readonly Item[], plan: (item: Item) => PlannedWrite): PlannedWrite {
+  const steps: PlannedWrite[] = [];
+  const cancel = (): void => steps.forEach((step) => step.cancel?.());
+  try {
+    for (const item of items) steps.push(plan(item));
+  } catch (error) {
+    cancel();
+    throw error;
+  }
+  return Object.assign(() => steps.forEach((step) => step()), { cancel });
 }

@@ -41,6 +41,13 @@ export class NotLoadedError extends AludelError {
   }
 }
 
+/** Does a write that has been checked. If it is not to be done after all, `cancel` takes back what the checks did. */
+export interface PlannedWrite {
+  (): void;
+  /** Absent if the checks changed nothing. */
+  readonly cancel?: (() => void) | undefined;
+}
+
 /** One mapped name of a class. A subclass's mapper shares its parent's attributes. */
 export abstract class Attribute {
   /** The mapper that declares the attribute. */
@@ -49,6 +56,8 @@ export abstract class Attribute {
   readonly key: string;
   /** What `listen` and `validate` have registered, if anything. */
   listeners: AttributeListeners | undefined = undefined;
+  /** Whether `toJSON()` has it while it is loaded. */
+  listed = true;
 
   constructor(mapper: Mapper, key: string) {
     this.mapper = mapper;
@@ -82,7 +91,7 @@ export abstract class Attribute {
   check(_value: unknown): void {}
 
   /** Runs the checks and validators of `write`, and returns the function that does the rest. */
-  planWrite(state: ObjectState, value: unknown): () => void {
+  planWrite(state: ObjectState, value: unknown): PlannedWrite {
     this.check(value);
     return () => this.write(state, value);
   }

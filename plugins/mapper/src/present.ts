@@ -36,7 +36,7 @@ function toJSON(this: object, position?: string): Record<string, unknown> {
   path.push(this);
   try {
     for (const attribute of state.mapper.attributes.values()) {
-      if (attribute instanceof ColumnAttribute || !attribute.isLoaded(state)) continue;
+      if (attribute instanceof ColumnAttribute || !attribute.listed || !attribute.isLoaded(state)) continue;
       const value = attribute.read(state);
       if (inList && path.length > 1 && holdsAncestor(value)) continue;
       if (!closesCycle(value)) json[attribute.key] = serialise(value);

@@ -5,6 +5,7 @@ import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Attribute, History } from './attribute.js';
 import { assignWhole } from './assign-whole.js';
 import { ColumnAttribute } from './column-attribute.js';
+import { DerivedAttribute } from './derived-attribute.js';
 import { stateFor } from './instrument.js';
 import type { BareOf } from './loaded-types.js';
 import type { ObjectState, ObjectStatus } from './state.js';
@@ -90,7 +91,15 @@ export function assignAll(state: ObjectState, values: unknown, constructing = fa
     else if (firstLink) (moreLinks ??= []).push(attribute);
     else firstLink = attribute;
   }
-  if (moreLinks) for (const attribute of [firstLink!, ...moreLinks]) attribute.check(given[attribute.key]);
+  if (firstLink && moreLinks) {
+    const links = [firstLink, ...moreLinks];
+    // What a derived attribute stands for is not known to be acceptable until it has been worked out.
+    if (links.some((attribute) => attribute instanceof DerivedAttribute)) {
+      assignWhole(state, Object.fromEntries(links.map(({ key }) => [key, given[key]])));
+      return;
+    }
+    for (const attribute of links) attribute.check(given[attribute.key]);
+  }
   firstLink?.write(state, given[firstLink.key]);
   if (moreLinks) for (const attribute of moreLinks) attribute.write(state, given[attribute.key]);
 }

@@ -2,6 +2,7 @@
 export type {} from './plugin.js';
 
 export type { BulkInsert, BulkUpdate, BulkWrite, QueryHooks } from './contract/bulk.js';
+export { toBundle, type Bundle } from './contract/bundle.js';
 export {
   toJoin,
   type Entity,
@@ -11,6 +12,7 @@ export {
   type JoinPath,
 } from './contract/entity.js';
 export {
+  toBranches,
   toStep,
   type AttributePath,
   type CheckedOptions,

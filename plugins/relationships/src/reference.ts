@@ -32,6 +32,7 @@ export class Reference extends Relationship {
     if (resolved && !resolved.filtered) return resolved.target;
     const { join, link } = this;
     if (!link) return state.isNew ? null : undefined;
+    if (link.excludes(state)) return null;
     const assigned = state.isNew || state.changes?.has(link);
     if (!assigned && !link.pairs.every(({ child }) => child.isLoaded(state))) return undefined;
     const parent = link.parentOf(state);

@@ -3,6 +3,7 @@ import { Attribute, findMapper, perMapper, ObjectState, stateFor, type Mapper } 
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import tapable from 'tapable';
 import type { SyncHook } from 'tapable';
+import { withFixedValues } from './link/fixed.js';
 import type { RelationshipKind, RelationshipOptions } from './options.js';
 import { readTarget, type DeclaredTarget } from './sql/alias-target.js';
 import { createHandle } from './sql/handle.js';
@@ -18,6 +19,13 @@ export interface RelationshipDefinition {
   readonly options: RelationshipOptions;
   /** Left out, it is worked out from the options. */
   readonly join?: RelationshipJoin;
+  /**
+   * For a `belongsTo`: further attributes of its foreign key, by name, and the value that each has for every target.
+   * A row with another value refers to something else.
+   */
+  readonly fixed?: Readonly<Record<string, unknown>>;
+  /** For a to-one that is one of several branches of another attribute: that attribute's key, which plain results use. */
+  readonly branchOf?: string;
 }
 
 /** Gives the session's object for one that is being merged. */
@@ -49,6 +57,10 @@ export abstract class Relationship extends Attribute {
   view: ((state: ObjectState) => unknown) | undefined = undefined;
   /** Told when the user adds or removes a member that a link table holds: first to object, then after the change. */
   readonly observers: LinkObserver[] = [];
+  /** Told when the user has changed the members or their order, and the change is whole. Those before `from` are as they were. */
+  readonly orderObservers: ((state: ObjectState, members: readonly object[], from: number) => void)[] = [];
+  /** The key of the attribute that it is a branch of, if any. */
+  readonly branchOf: string | undefined;
   /** @internal */
   readonly slot: number;
   readonly #definition: RelationshipDefinition;
@@ -61,6 +73,8 @@ export abstract class Relationship extends Attribute {
     this.kind = definition.kind;
     this.options = definition.options;
     this.toMany = definition.kind === 'hasMany' || definition.kind === 'manyToMany';
+    this.branchOf = definition.branchOf;
+    this.listed = definition.branchOf === undefined;
     this.slot = mapper.reserveSlot();
     this.#definition = definition;
   }
@@ -79,8 +93,9 @@ export abstract class Relationship extends Attribute {
   get join(): RelationshipJoin {
     if (this.#join) return this.#join;
     const { kind, mapper, target, options, label } = this;
-    const join =
-      this.#definition.join ?? analyseJoin({ kind, mapper, target, alias: this.#target?.alias, options, label });
+    const { fixed, join: given } = this.#definition;
+    const found = given ?? analyseJoin({ kind, mapper, target, alias: this.#target?.alias, options, label });
+    const join = fixed ? withFixedValues(found, this, fixed) : found;
     this.#join = join;
     this.connect(join);
     return join;

@@ -1,7 +1,7 @@
 // UPDATE and DELETE of all that a query finds, without loading it.
 import { AludelError } from '@aludel/kernel';
 import type { ExecuteOptions } from '@aludel/plugin-engine';
-import { ColumnAttribute } from '@aludel/plugin-mapper/extend';
+import { ColumnAttribute, expandValues } from '@aludel/plugin-mapper/extend';
 import { deleteFrom, update } from '@aludel/plugin-sql';
 import {
   adapt,
@@ -24,7 +24,7 @@ function assignmentsOf({ entity }: BulkTarget, changes: unknown): Map<ColumnAttr
     throw new AludelError('INVALID_ARGUMENT', "update() takes an object with the new values, such as { name: 'ed' }.");
   }
   return new Map(
-    Object.entries(changes).map(([key, value]): [ColumnAttribute, Expression] => {
+    Object.entries(expandValues(entity.mapper, changes)).map(([key, value]): [ColumnAttribute, Expression] => {
       const attribute = entity.mapper.attribute(key);
       if (!(attribute instanceof ColumnAttribute) || !attribute.stored) {
         throw new AludelError('INVALID_ARGUMENT', `update() sets stored columns, and ${attribute.label} is not one.`);

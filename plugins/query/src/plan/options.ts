@@ -4,6 +4,7 @@ import type { Expression } from '@aludel/plugin-sql/extend';
 import type { Node } from '@aludel/plugin-sql/extend';
 import type { Entity } from '../contract/entity.js';
 import {
+  toBranches,
   toStep,
   type AttributePath,
   type LoadOption,
@@ -136,7 +137,8 @@ export function directivesOf(options: readonly unknown[], owner: string): Direct
  * const myLoad = (path, ...nested) => loadOption({ name: 'myLoad', on: path, strategy: 'mine', nested });
  */
 export function loadOption<Option extends LoadOption = LoadOption<never, never>>(spec: LoadOptionSpec): Option {
-  return new Directive(spec) as never;
+  const branches = (spec.on as { [toBranches]?(): readonly unknown[] } | undefined)?.[toBranches]?.();
+  return (branches ? new Group(branches.map((on) => new Directive({ ...spec, on }))) : new Directive(spec)) as never;
 }
 
 /** Makes one option of several. With `entity`, the wildcards among them apply to that entity alone. */

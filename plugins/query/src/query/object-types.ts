@@ -60,10 +60,16 @@ type PathsWith<T, Effects, Handles, Wanted, Key = Paths<T, Effects, Handles>> = 
     ? Key
     : never
   : never;
-type PlainPath<T, Key extends keyof T, Effects, One = Plain<TargetAt<T, Key>, EffectsBelow<Effects, Key>>> =
+type EachPlain<T, Effects> = T extends unknown ? Plain<T, Effects> : never;
+type PlainPath<T, Key extends keyof T, Effects, One = EachPlain<TargetAt<T, Key>, EffectsBelow<Effects, Key>>> =
   IsMany<T[Key]> extends true ? One[] : One | (null extends PathValue<T, Key, Effects> ? null : never);
+/** The attributes whose handles say that only a tracked object has them. */
+type TrackedOnlyKeys<Handles> = {
+  [Key in keyof Handles]: '~trackedOnly' extends keyof Handles[Key] ? Key : never;
+}[keyof Handles];
 type PlainColumns<T, Effects, Handles> = Exclude<
   KeysOf<T, Handles>,
+  | TrackedOnlyKeys<Handles>
   | Paths<T, Effects, Handles>
   | Omissions<T, Effects>
   | (IsUnknown<Handles> extends true ? UnaskedKeys<T, Effects> : never)

@@ -75,6 +75,12 @@ export function createFiller(
 ): (parent: Loaded, targets: readonly Loaded[]) => void {
   const relationship = relationshipFor(request);
   const { key, toMany } = relationship;
+  const { branchOf } = relationship;
+  if (request.plan.plain && branchOf !== undefined) {
+    return (parent, targets) => {
+      (parent as Record<string, unknown>)[branchOf] ??= targets[0] ?? null;
+    };
+  }
   if (request.plan.plain) {
     return (parent, targets) => {
       (parent as Record<string, unknown>)[key] = toMany ? targets.slice() : (targets[0] ?? null);

@@ -1,0 +1,1 @@
+export { orderingListPlugin } from './plugin.js';
