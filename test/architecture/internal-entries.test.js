@@ -12,7 +12,7 @@ test('what has moved to an internal entry still works from extend, and our packa
     const [extend, internal] = await Promise.all(
       ['extend', 'internal'].map((entry) => import(`${manifest.name}/${entry}`)),
     );
-    const { text: entry } = files.find(({ path }) => path.endsWith(join('src', 'deprecated.ts')));
+    const entry = files.find(({ path }) => path.endsWith(join('src', 'deprecated.ts')))?.text ?? '';
     for (const name of Object.keys(internal).filter((one) => one in extend)) {
       t.is(extend[name], internal[name]);
       t.regex(entry, new RegExp(`@deprecated.*\\s+export const ${name}:`));

@@ -162,3 +162,23 @@ testEachDialect(
   },
   SERVERS,
 );
+
+testEachDialect('a rollback that does not wait for begin() still ends its transaction', async (t, { open }) => {
+  const connection = await (await open(config())).connect();
+  await Promise.all([connection.begin(), connection.rollback()]);
+  t.false(connection.inTransaction);
+  await Promise.all([connection.begin(), connection.commit()]);
+  await connection.close();
+});
+
+testEachDialect('a signal or a timeout ends the wait for a listener of onBegin', async (t, { open }) => {
+  const db = await open(withTags());
+  const controller = new AbortController();
+  db.onBegin(() => {
+    controller.abort();
+    return new Promise(() => {});
+  });
+  await t.throwsAsync(db.transaction(fail, { signal: controller.signal }), { code: 'CANCELLED' });
+  await t.throwsAsync(db.withSession(addTag('a'), { timeout: 100 }), { code: 'STATEMENT_TIMEOUT' });
+  t.like(poolOf(db), { used: 0 });
+});

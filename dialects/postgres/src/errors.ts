@@ -6,6 +6,7 @@ export const WRONG_ROLE = 'WRONG_ROLE';
 export const TOO_LARGE = 'TOO_LARGE';
 
 const PROGRAM_LIMIT = '54000';
+const INVALID_TEXT = '22P02';
 
 // The server is shutting down or starting up, or has too many clients.
 const TRANSIENT = ['57P01', '57P02', '57P03', '53300', WRONG_ROLE];
@@ -35,6 +36,8 @@ export function diagnose(error: unknown): Diagnosis {
   if (code === TOO_LARGE) return { kind: 'too large' };
   if (code === PROGRAM_LIMIT && message?.startsWith('index row'))
     return { kind: 'invalid value', nativeCode: code, constraint, table };
+  // JSON.stringify() writes a lone surrogate as an escape, which the server refuses.
+  if (code === INVALID_TEXT && /\bjsonb?$/.test(message ?? '')) return { kind: 'invalid value', nativeCode: code };
   const transient = TRANSIENT.includes(code ?? '') || message === 'Connection terminated unexpectedly';
   // 08P01 is also what a statement with too many values gets.
   const lost = severity === 'FATAL' || severity === 'PANIC' || /^(57P|08(?!P01))/.test(code ?? '');

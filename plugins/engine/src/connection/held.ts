@@ -64,6 +64,8 @@ class HeldConnection implements Connection {
   readonly #engine: Engine;
   readonly #reserved: LeasedConnection;
   #open: { readonly transaction: OpenTransaction; readonly nesting: Nesting } | undefined;
+  /** A commit or a rollback that is called before `begin()` has resolved is still for that transaction. */
+  #beginning: Promise<void> | undefined;
 
   constructor(engine: Engine, reserved: LeasedConnection) {
     this.#engine = engine;
@@ -94,8 +96,11 @@ class HeldConnection implements Connection {
 
   async begin(options: TransactionOptions = {}): Promise<void> {
     checkOptionNames(options, ['isolation', 'readOnly', 'signal', 'timeout'], 'connection.begin()');
-    const transaction = await this.#reserved.begin(options);
-    this.#open = { transaction, nesting: new Nesting(transaction) };
+    const beginning = this.#reserved.begin(options).then((transaction) => {
+      this.#open = { transaction, nesting: new Nesting(transaction) };
+    });
+    this.#beginning = Promise.allSettled([this.#beginning, beginning]).then(() => {});
+    await beginning;
   }
 
   async commit(): Promise<void> {
@@ -136,6 +141,7 @@ class HeldConnection implements Connection {
   }
 
   async #end(call: string): Promise<OpenTransaction | undefined> {
+    if (!this.#open) await this.#beginning;
     const open = this.#open;
     if (open?.nesting.isInsideBlock) {
       throw new AludelError(

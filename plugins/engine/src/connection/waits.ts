@@ -35,6 +35,11 @@ export async function pause(ms: number, signal: AbortSignal | undefined): Promis
   if (signal?.aborted) throw abortedError(signal);
 }
 
+/** Stops waiting for work that cannot be cancelled, such as a function of the user's, when a limit is reached. */
+export function waitWithin<T>({ signal, timeout }: Limits, work: Promise<T>): Promise<T> {
+  return waitInQueue({ signal, timeout }, () => work);
+}
+
 /**
  * Lets a signal or a timeout end a wait in a queue. `enqueue` queues a job that calls `start` first. If the wait was
  * given up by then, the promise has rejected already, and `start` throws the same `CancelledError`.

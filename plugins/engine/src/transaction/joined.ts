@@ -14,7 +14,8 @@ import type {
 } from '../contract.js';
 import type { QueryResult } from '../statement-runner.js';
 import { checkBeginOptions, limitsNow } from './begin-options.js';
-import type { Guest, LeasedTransaction } from './open-transaction.js';
+import type { LeasedTransaction } from './open-transaction.js';
+import type { Guest } from './savepoints.js';
 import { closedError } from './refusals.js';
 
 /**
@@ -39,7 +40,7 @@ export class JoinedTransaction implements OpenTransaction, Guest {
       );
     }
     const joined = new JoinedTransaction(host, options);
-    joined.#savepoint = await host.admit(joined);
+    joined.#savepoint = await host.savepoints.admit(joined);
     return joined;
   }
 
@@ -69,14 +70,14 @@ export class JoinedTransaction implements OpenTransaction, Guest {
       throw error;
     }
     this.#savepoint = undefined;
-    this.#host.dismiss(this);
+    this.#host.savepoints.dismiss(this);
   }
 
   async rollback(): Promise<void> {
     const savepoint = this.#savepoint;
     if (!savepoint) return;
     this.#savepoint = undefined;
-    if (this.#ownerWrote || !this.#host.holdsGuestSavepoint) {
+    if (this.#ownerWrote || !this.#host.savepoints.holdsGuest) {
       const message =
         'A session rolled back inside this transaction, and its work could not be told from other work. Commit or ' +
         'close the session before the transaction itself writes, or leaves a nested block.';
@@ -84,12 +85,12 @@ export class JoinedTransaction implements OpenTransaction, Guest {
     } else {
       await savepoint.rollback();
     }
-    this.#host.dismiss(this);
+    this.#host.savepoints.dismiss(this);
   }
 
   async beginSavepoint(): Promise<Savepoint> {
     this.#open();
-    return this.#host.beginSavepoint(this);
+    return this.#host.savepoints.begin(this);
   }
 
   async run(compiled: CompiledStatement, values: readonly unknown[], options?: RunOptions): Promise<ExecuteResult> {

@@ -1,4 +1,4 @@
-import { AludelError, type ExecuteRequest, type ExecuteResult } from '@aludel/kernel';
+import type { AludelError, ExecuteRequest, ExecuteResult } from '@aludel/kernel';
 import type { CompiledStatement } from '@aludel/plugin-sql/extend';
 import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { deleteRows } from '../batch/delete-rows.js';
@@ -7,7 +7,7 @@ import { updateRows } from '../batch/update-rows.js';
 import { Interruption, type Limits } from '../connection/interruption.js';
 import { Lease } from '../connection/lease.js';
 import { despiteSignal, endedTransaction } from '../connection/send.js';
-import { waitInQueue } from '../connection/waits.js';
+import { waitInQueue, waitWithin } from '../connection/waits.js';
 import type {
   BeginOptions,
   DeleteRows,
@@ -24,16 +24,11 @@ import { CommitUnknownError, DeadlockError, SerializationError } from '../errors
 import { BaseRunner, type Runtime } from '../runner.js';
 import { limitsNow } from './begin-options.js';
 import { closedError, failedError, guestError, refuseEnding } from './refusals.js';
+import { Savepoints } from './savepoints.js';
 
 const ENDS_TRANSACTION = /^\s*(commit|rollback|end|abort)(\s+(work|transaction))?[\s;]*$/i;
 /** Undoing is never cancelled by a signal: it is what the signal asks for. */
 const UNCANCELLED: Limits = {};
-
-/** Someone who works in a savepoint of a transaction that is not theirs. */
-export interface Guest {
-  /** Sees each statement of the transaction meanwhile. */
-  observe(request: ExecuteRequest): void;
-}
 
 /** Tracks the state itself, since what a failed statement does to a transaction differs on each database. */
 export class LeasedTransaction extends BaseRunner implements OpenTransaction {
@@ -41,10 +36,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   status: TransactionStatus = 'open';
   readonly #options: BeginOptions;
   readonly #onEnd: () => void;
-  readonly #savepoints: string[] = [];
-  #savepointCount = 0;
-  #guest: Guest | undefined;
-  #guestSavepoint = '';
+  #savepoints: Savepoints | undefined;
   #failure: unknown;
   #interruption: Interruption | undefined;
   /** The database has no transaction any more, and the connection is given back. */
@@ -66,7 +58,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
 
   async #announce(): Promise<this> {
     try {
-      await this.runtime.events.began(this, this.#options.context);
+      await waitWithin(limitsNow(this.#options), this.runtime.events.began(this, this.#options.context));
       return this;
     } catch (error) {
       await this.rollback();
@@ -98,7 +90,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
       const { commits } = this.lease;
       try {
         if (this.status !== 'open') throw this.refusal();
-        if (this.#guest) throw guestError();
+        if (this.#savepoints?.guest) throw guestError();
         // A stream that is being read outlives the commit.
         for (const cursor of this.lease.cursors) await cursor.spill();
         await this.#control({ kind: 'commit' });
@@ -127,52 +119,21 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     });
   }
 
-  beginSavepoint(by?: Guest): Promise<Savepoint> {
-    return this.lease.inTurn(async () => {
-      // Savepoints nest, so two parties cannot each have one.
-      if (this.#guest !== by && this.status === 'open') throw guestError();
-      if (this.runtime.capabilities.savepoints === false) {
-        throw new AludelError('UNSUPPORTED', 'This database has no savepoints, so transactions cannot be nested.');
-      }
-      const name = `aludel_${++this.#savepointCount}`;
-      await this.#guarded(() => this.#control({ kind: 'savepoint', name }));
-      this.#savepoints.push(name);
-      const earlierCursors = new Set(this.lease.cursors);
-      const rollback = (): Promise<void> => this.#rollBackTo(name, earlierCursors);
-      const release = async (): Promise<void> => {
-        if (!this.#savepoints.includes(name)) throw this.status === 'open' ? closedError('savepoint') : this.refusal();
-        try {
-          await this.#guarded(() => this.#control({ kind: 'release', name }));
-        } catch (error) {
-          await rollback();
-          throw error;
-        }
-        this.#savepoints.length = this.#savepoints.indexOf(name);
-      };
-      return { release: () => this.lease.inTurn(release), rollback: () => this.lease.inTurn(rollback) };
+  beginSavepoint(): Promise<Savepoint> {
+    return this.savepoints.begin();
+  }
+
+  /** Made when first needed, since most transactions have none. */
+  get savepoints(): Savepoints {
+    this.#savepoints ??= new Savepoints({
+      lease: this.lease,
+      isSupported: this.runtime.capabilities.savepoints !== false,
+      status: () => this.status,
+      refusal: () => this.refusal(),
+      send: (step) => this.#guarded(() => this.#control(step)),
+      undo: (name) => this.#rollBackTo(name),
     });
-  }
-
-  /** Begins the guest's savepoint. Until `dismiss`, the transaction cannot commit or begin another. */
-  async admit(guest: Guest): Promise<Savepoint> {
-    this.#guest ??= guest;
-    try {
-      const savepoint = await this.beginSavepoint(guest);
-      this.#guestSavepoint = this.#savepoints.at(-1) ?? '';
-      return savepoint;
-    } catch (error) {
-      this.dismiss(guest);
-      throw error;
-    }
-  }
-
-  dismiss(guest: Guest): void {
-    if (this.#guest === guest) this.#guest = undefined;
-  }
-
-  /** False once an earlier savepoint has ended, and the guest's with it. */
-  get holdsGuestSavepoint(): boolean {
-    return this.#savepoints.includes(this.#guestSavepoint);
+    return this.#savepoints;
   }
 
   /** Rolls back all of it, and leaves the error for its owner's next step. */
@@ -219,7 +180,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   ): Promise<ExecuteResult> {
     if (params.length === 0 && ENDS_TRANSACTION.test(sql)) return this.lease.inTurn(() => this.#guarded(refuseEnding));
     const request = this.request(compiled, sql, params, options, chunkSize, this, undefined);
-    this.#guest?.observe(request);
+    this.#savepoints?.guest?.observe(request);
     if (options === undefined || !this.lease.busy) {
       return this.lease.inTurn(() => this.#guarded(() => Promise.resolve(this.runtime.executor(request))));
     }
@@ -288,13 +249,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
     await this.lease.forceRollback(this.#options.timeout ?? this.runtime.statementTimeout);
   }
 
-  async #rollBackTo(name: string, earlierCursors: ReadonlySet<unknown>): Promise<void> {
-    const depth = this.#savepoints.indexOf(name);
-    if (depth < 0) return;
-    this.#savepoints.length = depth;
-    for (const cursor of this.lease.cursors) {
-      if (!earlierCursors.has(cursor)) await cursor.abandon(closedError('savepoint'));
-    }
+  async #rollBackTo(name: string): Promise<void> {
     if (this.status === 'aborted') return this.#rollBack();
     try {
       await despiteSignal(this.lease, limitsNow(this.#options).signal, async () => {
@@ -311,7 +266,7 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
   #end(): void {
     if (this.#ended) return;
     this.#ended = true;
-    this.#savepoints.length = 0;
+    this.#savepoints?.clear();
     this.lease.slot.readOnly = false;
     this.#interruption?.stop();
     this.lease.onCursorFailure = undefined;
