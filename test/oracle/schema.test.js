@@ -1,4 +1,8 @@
 // The catalog's rows are written from the reference of Oracle's ALL_ views. No server produced them.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { migrations } from '@aludel/plugin-migrations';
 import * as a from '@aludel/preset-core';
 import test from 'ava';
 import { openStandIn, ora, records } from './stand-in.js';
@@ -270,4 +274,14 @@ test.serial('a view is reflected with the types of its columns', async (t) => {
   const all_tab_cols = [...CATALOG.all_tab_cols, column('DAY', 'DATE', { Table: 'DAYS' })];
   const { db } = openCatalog(t, {}, { 'v.view_name AS "Name" FROM': [{ Name: 'DAYS' }], ...CATALOG, all_tab_cols });
   t.is((await db.schema.reflect({ only: ['days'] })).days.c.day.type.name, 'date');
+});
+
+test.serial('a table that folding cannot reach stops a check of drift, unless it is ignored', async (t) => {
+  const folder = mkdtempSync(join(tmpdir(), 'aludel-'));
+  t.teardown(() => rmSync(folder, { recursive: true }));
+  const catalog = { all_tables: [{ Name: 'tool_log' }], 'FROM DUAL': CATALOG['FROM DUAL'] };
+  const check = (ignore) =>
+    openCatalog(t, { plugins: [migrations({ folder, ignore })] }, catalog).db.migrations.check();
+  await t.throwsAsync(check([]), { code: 'UNSUPPORTED', message: /"tool_log"/ });
+  t.deepEqual((await check(['tool_log'])).drift, []);
 });

@@ -108,7 +108,10 @@ function connectionTo(server) {
 }
 
 /** A database whose connections reach `server`. Tests that use it are serial, since it replaces `getConnection`. */
-export function openStandIn(t, { tables = [], characterSet = 'AL32UTF8', extended = false, ...options } = {}) {
+export function openStandIn(
+  t,
+  { tables = [], plugins = [], characterSet = 'AL32UTF8', extended = false, ...options } = {},
+) {
   const server = {
     logins: [],
     setUp: [],
@@ -125,7 +128,11 @@ export function openStandIn(t, { tables = [], characterSet = 'AL32UTF8', extende
   oracledb.getConnection = async (attributes) => (server.logins.push(attributes), connectionTo(server));
   let kernel;
   const probe = definePlugin({ name: 'probe', apply: (given) => void (kernel = given) });
-  const db = createDatabase({ presets: [core()], plugins: [oracle({ url: URL, ...options }), probe], tables });
+  const db = createDatabase({
+    presets: [core()],
+    plugins: [oracle({ url: URL, ...options }), probe, ...plugins],
+    tables,
+  });
   t.teardown(async () => {
     await db.close();
     oracledb.getConnection = getConnection;

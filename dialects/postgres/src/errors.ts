@@ -37,7 +37,8 @@ export function diagnose(error: unknown): Diagnosis {
   if (code === PROGRAM_LIMIT && message?.startsWith('index row'))
     return { kind: 'invalid value', nativeCode: code, constraint, table };
   // JSON.stringify() writes a lone surrogate as an escape, which the server refuses.
-  if (code === INVALID_TEXT && /\bjsonb?$/.test(message ?? '')) return { kind: 'invalid value', nativeCode: code };
+  if (code === INVALID_TEXT && /\bjson(?:b|path)?$/.test(message ?? ''))
+    return { kind: 'invalid value', nativeCode: code };
   const transient = TRANSIENT.includes(code ?? '') || message === 'Connection terminated unexpectedly';
   // 08P01 is also what a statement with too many values gets.
   const lost = severity === 'FATAL' || severity === 'PANIC' || /^(57P|08(?!P01))/.test(code ?? '');
