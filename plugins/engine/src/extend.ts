@@ -2,10 +2,8 @@ export type { CatalogQuery, Indirection } from './batch/indirect.js';
 export type { BatchWriter, RowSet, RowSetRequest } from './batch/writer.js';
 export { bindingOf, type Binding } from './binding.js';
 export { HostList } from './connection/hosts.js';
-export { eitherSignal } from './connection/interruption.js';
 export { captureOrigin, type CallOrigin } from './connection/origin.js';
 export { resolvePassword } from './connection/password.js';
-export { waitInQueue } from './connection/waits.js';
 export type {
   BeginOptions,
   ConnectionPool,

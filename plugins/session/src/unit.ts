@@ -1,14 +1,13 @@
 import { AludelError, type ExecuteResult, type Kernel } from '@aludel/kernel';
 import {
   bindingOf,
-  eitherSignal,
-  waitInQueue,
   type Binding,
   type CallOrigin,
   type OpenTransaction,
   type RunOptions,
   type Runner,
 } from '@aludel/plugin-engine/extend';
+import { eitherSignal, waitInQueue } from '@aludel/plugin-engine/internal';
 import type { ExecuteOptions, QueryResult } from '@aludel/plugin-engine';
 import type {
   Attribute,
