@@ -16,7 +16,11 @@ const mistakes = [
   ['user.bio.trim();', `Property 'trim' does not exist on type 'NotLoaded<${ADVICE}>'.`],
   [
     'session.query(User).options(a.joinedLoad(Order.c.user));',
-    `assignable to type '"This option is for 'user' of another class than the query selects"'.`,
+    `parameter of type '"This option is for 'user' of another class than the query selects"'.`,
+  ],
+  [
+    'session.query(User).options(a.joinedLoad(User.c.orders), a.undefer(User.c.bio), a.lazyLoad(Order.c.user));',
+    `parameter of type '"This option is for 'user' of another class than the query selects"'.`,
   ],
   [
     'a.selectinLoad(User.c.orders, a.joinedLoad(User.c.orders));',

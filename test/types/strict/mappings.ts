@@ -81,3 +81,9 @@ expectTypeOf(
     .leftJoin(User.c.orders)
     .one(),
 ).toEqualTypeOf<[string, number | null]>();
+
+// And in a subquery.
+const joined = session.query({ name: User.c.name, total: Order.c.total }).leftJoin(User.c.orders).as('joined');
+expectTypeOf(await session.query([joined.c.name, joined.c.total]).one()).toEqualTypeOf<[string, number | null]>();
+const outer = session.query(Order).selectFrom(User).leftJoin(User.c.orders).cte('outer');
+expectTypeOf(await session.query(outer.c.total).one()).toEqualTypeOf<number | null>();

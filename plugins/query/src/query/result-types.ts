@@ -9,7 +9,7 @@ import type {
   PropertiesOf,
   ValueOnceLoaded,
 } from '@aludel/plugin-mapper/extend';
-import type { Assignable, ExpressionLike, Untyped, ValueOf } from '@aludel/plugin-sql/extend';
+import type { Assignable, ExpressionLike, IfStrict, Untyped, ValueOf } from '@aludel/plugin-sql/extend';
 import type { Entity } from '../contract/entity.js';
 import type { EffectsOn } from '../contract/load-effects.js';
 import type { MissingObject, MissingValue } from './join-types.js';
@@ -99,12 +99,23 @@ export type ResultOf<Types extends QueryTypes, S = Types['selection']> = S exten
     ? CellOf<S, Types>
     : { -readonly [Key in keyof S]: CellOf<S[Key], Types> };
 
-/** The columns of a query that is used as a subquery. */
-export type SubqueryRowOf<S> = S extends EntityLike
-  ? Plain<InstanceOf<S>>
+type OrNull<Row, Missing> = [Missing] extends [never] ? Row : { [Key in keyof Row]: Row[Key] | Missing };
+
+/** The columns of a query that is used as a subquery. `Optional` is what its left joins may find no row of. */
+export type SubqueryRowOf<S, Optional = never> = S extends EntityLike
+  ? OrNull<Plain<InstanceOf<S>>, MissingObject<InstanceOf<S>, NameOfEntity<S>, Optional>>
   : S extends ExpressionLike<infer Value>
-    ? Record<S extends { readonly '~key': infer Own extends string } ? Own : 'value', Value>
-    : { -readonly [Key in keyof S as S[Key] extends EntityLike ? never : Key]: ValueOf<S[Key]> };
+    ? Record<S extends { readonly '~key': infer Own extends string } ? Own : 'value', Value | MissingValue<S, Optional>>
+    : {
+        -readonly [Key in keyof S as S[Key] extends EntityLike ? never : Key]:
+          ValueOf<S[Key]> | MissingValue<S[Key], Optional>;
+      };
+
+/** The same for a query's types. Only under `strictLoading` does it count left joins. */
+export type SubqueryRow<Types extends QueryTypes> = SubqueryRowOf<
+  Types['selection'],
+  IfStrict<Types['optional'], never>
+>;
 
 /** Values that attributes must equal. */
 export type AttributeFilter<T> = [T] extends [never]
