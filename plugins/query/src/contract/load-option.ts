@@ -99,6 +99,11 @@ type Fits<On, T> = On extends { key: infer Key extends keyof T }
     : false
   : false;
 
+/** `infer` keeps the compiler from inferring through it. `NoInfer` would too, but then errors list every argument. */
+type EachOrMistake<Options, T, Place extends string> = Options extends infer All extends readonly unknown[]
+  ? { -readonly [At in keyof All]: OptionOrMistake<All[At], T, Place> }
+  : never;
+
 /**
  * Takes the same as {@link OptionsFor}, but gives a short error that names the option which does not fit. The indexed
  * member lets generic code pass, as in `Judged`.
@@ -106,7 +111,7 @@ type Fits<On, T> = On extends { key: infer Key extends keyof T }
 export type CheckedOptions<Options extends readonly LoadOption[], T, Place extends string> =
   Fits<Options[number]['~option']['on'], T> extends true
     ? Options
-    : | NoInfer<{ -readonly [At in keyof Options]: OptionOrMistake<Options[At], T, Place> }>
+    : | EachOrMistake<Options, T, Place>
       | { fits: OptionsFor<T> }[Fits<Options[number]['~option']['on'], T> extends true ? 'fits' : never];
 
 /** The union of the effects of some options. */

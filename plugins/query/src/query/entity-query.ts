@@ -36,7 +36,7 @@ import type {
   QueryTypes,
   ResultOf,
   InitialTypes,
-  SubqueryRowOf,
+  SubqueryRow as Row,
   With,
 } from './result-types.js';
 import { withSelect, initialState, onlyEntity, type QueryState } from './state.js';
@@ -50,7 +50,6 @@ type JoinRest<To, As = EntityLike> = To extends Joinable
     ? []
     : [on?: Condition];
 type Retyped<Types extends QueryTypes, Changes> = EntityQuery<ResultOf<With<Types, Changes>>, With<Types, Changes>>;
-type Row<Types extends QueryTypes> = SubqueryRowOf<Types['selection']>;
 
 /** The query that `session.query(selection)` begins. */
 export type QueryOf<S> = EntityQuery<ResultOf<InitialTypes<S>>, InitialTypes<S>>;
