@@ -1,25 +1,39 @@
-import type { PlannedWrite } from './attribute.js';
+import type { Attribute, PlannedWrite } from './attribute.js';
 import { ColumnAttribute } from './column-attribute.js';
 import { holdingEvents } from './held-events.js';
+import { collectingPreviews } from './preview.js';
 import type { ObjectState } from './state.js';
 
-/**
- * Assigns all the values, or none if one is refused. Plain columns go first, so that later validators see their new
- * values, and are put back after a refusal. What reaches other objects is checked as a whole, and only then done.
- */
-export function assignWhole(state: ObjectState, values: Readonly<Record<string, unknown>>): void {
+type Values = Readonly<Record<string, unknown>>;
+
+/** Assigns all the values, or none if one is refused. Columns go first. */
+export function assignWhole(state: ObjectState, values: Values): void {
   const attributes = Object.keys(values).map((key) => state.mapper.attribute(key));
   const columns = attributes.filter((attribute) => attribute instanceof ColumnAttribute);
-  const plain = columns.filter(({ observers }) => observers.length === 0);
-  const followed = columns.filter(({ observers }) => observers.length > 0);
   const others = attributes.filter((attribute) => !(attribute instanceof ColumnAttribute));
-  const undo = plain.map((attribute) => attribute.checkpoint(state));
+  writeTogether(state, [...columns, ...others], values);
+}
+
+/**
+ * Checks the values of these attributes in order, and only then lets them reach other objects. A column that nothing
+ * follows is written at once, and put back after a refusal.
+ */
+export function writeTogether(state: ObjectState, attributes: readonly Attribute[], values: Values): void {
+  const undo: (() => void)[] = [];
+  const plan = (attribute: Attribute): PlannedWrite => {
+    const value = values[attribute.key];
+    const isPlain = attribute instanceof ColumnAttribute && attribute.observers.length === 0;
+    if (!isPlain) return attribute.planWrite(state, value);
+    undo.push(attribute.checkpoint(state));
+    attribute.write(state, value);
+    return () => {};
+  };
   holdingEvents(() => {
     try {
-      for (const attribute of plain) attribute.write(state, values[attribute.key]);
-      planAll([...followed, ...others], (attribute) => attribute.planWrite(state, values[attribute.key]))();
+      const write = collectingPreviews(() => planAll(attributes, plan));
+      write();
     } catch (error) {
-      for (const step of undo) step();
+      for (const step of undo.toReversed()) step();
       throw error;
     }
   });

@@ -5,6 +5,7 @@ import { defineValue, keepLayoutOf } from './blank-objects.js';
 import type { Tracked } from './changes.js';
 import { emit, runValidators } from './events.js';
 import type { Mapper } from './mapper.js';
+import { previewColumn } from './preview.js';
 import { peekValue } from './peek.js';
 import { compileDefiner } from './row-reader.js';
 import { itemAt, withItem } from './short-list.js';
@@ -89,6 +90,7 @@ export class ColumnAttribute extends Attribute implements Tracked {
   override planWrite(state: ObjectState, given: unknown): () => void {
     const value = given === undefined || isNodeLike(given) ? given : runValidators(this, state, given);
     this.check(value);
+    previewColumn(state, this, value);
     return () => this.assign(state, value);
   }
 

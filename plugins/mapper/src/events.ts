@@ -2,6 +2,7 @@ import { AludelError } from '@aludel/kernel';
 import type { Attribute } from './attribute.js';
 import { holdEvent, holdsEvents } from './held-events.js';
 import type { Mapper } from './mapper.js';
+import { showingPreviews } from './preview.js';
 import type { ObjectState } from './state.js';
 import type { MemberOf } from './types.js';
 
@@ -27,7 +28,7 @@ export type ObjectListeners = Partial<Record<string, Registered>>;
 /** Passes a value through an attribute's validators, and returns what they make of it. */
 export function runValidators(attribute: Attribute, state: ObjectState, value: unknown): unknown {
   for (const { mapper, listener } of attribute.listeners?.validate ?? []) {
-    const result = state.mapper.isa(mapper) ? listener(value, state.object) : undefined;
+    const result = state.mapper.isa(mapper) ? showingPreviews(() => listener(value, state.object)) : undefined;
     if (result instanceof Promise) {
       result.catch(() => {});
       throw new AludelError(

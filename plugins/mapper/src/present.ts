@@ -24,6 +24,22 @@ const tangled = new Set<object>();
 // Whether the outermost object is an item of a list. Its parent's collection may be that list, and to repeat it for
 // each item would make the text quadratic.
 let inList = false;
+// A class's own toJSON need not pass on its position, so a collection says itself that its members are in a list.
+let inCollection = false;
+
+/** The key of a collection's method that tells whether an object is a member, without a search. */
+export const HAS_MEMBER = Symbol('aludel.hasMember');
+
+/** The `toJSON` of a collection: an array, or an object for a Map. */
+export function collectionToJson(collection: object): unknown {
+  const outer = inCollection;
+  inCollection = true;
+  try {
+    return serialise(collection);
+  } finally {
+    inCollection = outer;
+  }
+}
 
 /** `position` is what `JSON.stringify` passes: the object's key in whatever holds it. */
 function toJSON(this: object, position?: string): Record<string, unknown> {
@@ -32,7 +48,7 @@ function toJSON(this: object, position?: string): Record<string, unknown> {
   for (const key of Object.keys(json)) if (typeof json[key] === 'bigint') json[key] = String(json[key]);
   const state = ObjectState.existing(this);
   if (!state || closesCycle(this) || tangled.has(this)) return json;
-  if (path.length === 0) inList = position !== undefined && /^\d+$/.test(position);
+  if (path.length === 0) inList = inCollection || (position !== undefined && /^\d+$/.test(position));
   path.push(this);
   try {
     for (const attribute of state.mapper.attributes.values()) {
@@ -57,9 +73,9 @@ function closesCycle(value: unknown): boolean {
 /** Whether a collection has one of the objects that the present one was reached through. */
 function holdsAncestor(collection: unknown): boolean {
   const ancestors = path.slice(0, -1);
-  if (collection instanceof Set) return ancestors.some((object) => collection.has(object));
-  const members: unknown = collection instanceof Map ? [...collection.values()] : collection;
-  return Array.isArray(members) && ancestors.some((object) => members.includes(object));
+  if (Array.isArray(collection)) return ancestors.some((object) => collection.includes(object));
+  const hasMember = (collection as { [HAS_MEMBER]?: (object: object) => boolean } | null | undefined)?.[HAS_MEMBER];
+  return hasMember !== undefined && ancestors.some(hasMember);
 }
 
 /** A member of a collection that closes a cycle shows its columns alone, so that the collection is whole. */

@@ -3,9 +3,8 @@ import type { ExpressionLike } from '@aludel/plugin-sql';
 import type { Untyped } from '@aludel/plugin-sql/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
 import type { Attribute, History } from './attribute.js';
-import { assignWhole } from './assign-whole.js';
+import { assignWhole, writeTogether } from './assign-whole.js';
 import { ColumnAttribute } from './column-attribute.js';
-import { DerivedAttribute } from './derived-attribute.js';
 import { stateFor } from './instrument.js';
 import type { BareOf } from './loaded-types.js';
 import type { ObjectState, ObjectStatus } from './state.js';
@@ -91,15 +90,6 @@ export function assignAll(state: ObjectState, values: unknown, constructing = fa
     else if (firstLink) (moreLinks ??= []).push(attribute);
     else firstLink = attribute;
   }
-  if (firstLink && moreLinks) {
-    const links = [firstLink, ...moreLinks];
-    // What a derived attribute stands for is not known to be acceptable until it has been worked out.
-    if (links.some((attribute) => attribute instanceof DerivedAttribute)) {
-      assignWhole(state, Object.fromEntries(links.map(({ key }) => [key, given[key]])));
-      return;
-    }
-    for (const attribute of links) attribute.check(given[attribute.key]);
-  }
-  firstLink?.write(state, given[firstLink.key]);
-  if (moreLinks) for (const attribute of moreLinks) attribute.write(state, given[attribute.key]);
+  if (firstLink && moreLinks) writeTogether(state, [firstLink, ...moreLinks], given);
+  else firstLink?.write(state, given[firstLink.key]);
 }

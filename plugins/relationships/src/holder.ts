@@ -1,7 +1,9 @@
 import { AludelError, type Flush } from '@aludel/kernel';
 import type { History } from '@aludel/plugin-mapper';
 import { emit, perMapper, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { previewProperty } from '@aludel/plugin-mapper/internal';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
+import { checkLinking } from '@aludel/plugin-session/internal';
 import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { ArrayView } from './collection/array-view.js';
 import { planAssignment } from './collection/assign.js';
@@ -12,7 +14,7 @@ import { planCollectionMerge, untieMembers } from './collection/merge.js';
 import { keepMembersForRetry } from './collection/undo.js';
 import { mayHoldUnseen } from './collection/unseen.js';
 import type { View } from './collection/view.js';
-import { checkCollectionOption, checkKeysDiffer, viewOf } from './collection/views.js';
+import { checkCollectionOption, checkKeysDiffer, untrackedValue, viewOf } from './collection/views.js';
 import { allMembers } from './flush/members.js';
 import { lostMembers, retainedMembers } from './flush/orphans.js';
 import type { Link } from './link/link.js';
@@ -143,7 +145,10 @@ export class Holder extends Relationship {
     this.checkWritable();
     const targets = this.#listed(value).map(this.targetState, this);
     const collection = this.collectionOf(state);
-    return planExchange(collection, () => planAssignment(collection, targets));
+    const write = planExchange(collection, () => planAssignment(collection, targets));
+    checkLinking(state, this, targets);
+    previewProperty(state, this, () => untrackedValue(this, targets));
+    return write;
   }
 
   #listed(value: unknown): unknown[] {

@@ -1,12 +1,14 @@
 import type { Flush } from '@aludel/kernel';
 import type { History } from '@aludel/plugin-mapper';
 import { holdingEvents, type Epoch, type ObjectState, type Undoable } from '@aludel/plugin-mapper/extend';
+import { previewProperty } from '@aludel/plugin-mapper/internal';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
+import { checkLinking } from '@aludel/plugin-session/internal';
 import { allParents } from './flush/members.js';
 import { lostParents, retainedParents } from './flush/orphans.js';
 import type { Link, Parent } from './link/link.js';
 import { linkFor } from './link/registry.js';
-import { checkMove } from './link/sides.js';
+import { checkMove, previewKey } from './link/sides.js';
 import { Relationship, type Counterpart, type PopulateOptions } from './relationship.js';
 import type { RelationshipJoin } from './sql/join.js';
 
@@ -71,6 +73,9 @@ export class Reference extends Relationship {
 
   override planWrite(state: ObjectState, value: unknown): () => void {
     const target = this.#checked(state, value);
+    if (target) checkLinking(state, this, [target]);
+    previewProperty(state, this, () => value);
+    if (this.link) previewKey(this.link, state, target);
     return () => this.#assign(state, target);
   }
 

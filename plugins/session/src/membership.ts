@@ -8,6 +8,16 @@ import type { UnitOfWork } from './unit.js';
 
 /** Adds the objects and what their save cascade reaches: all of them, or none if one is refused. */
 export function addObjects(unit: UnitOfWork, roots: readonly ObjectState[]): void {
+  attachAll(unit, reachedBySave(unit, roots));
+  if (unit.deleted.size > 0) for (const state of roots) unit.deleted.delete(state);
+}
+
+/** Throws what `addObjects` would. */
+export function checkMayAdd(unit: UnitOfWork, roots: readonly ObjectState[]): void {
+  checkedNewcomers(unit, reachedBySave(unit, roots));
+}
+
+function reachedBySave(unit: UnitOfWork, roots: readonly ObjectState[]): readonly ObjectState[] {
   unit.checkOpen();
   const { cascades } = unit.runtime;
   const joining = new StateSet();
@@ -21,8 +31,7 @@ export function addObjects(unit: UnitOfWork, roots: readonly ObjectState[]): voi
   roots.forEach(take);
   for (const root of roots) if (root.owner === unit) cascades.visit(root, 'save', reach);
   joining.forEach((state) => cascades.visit(state, 'save', reach));
-  attachAll(unit, joining.states);
-  if (unit.deleted.size > 0) for (const state of roots) unit.deleted.delete(state);
+  return joining.states;
 }
 
 function checkMayJoin(unit: UnitOfWork, state: ObjectState): void {
@@ -40,10 +49,11 @@ function checkMayJoin(unit: UnitOfWork, state: ObjectState): void {
   }
 }
 
-export function attachAll(unit: UnitOfWork, states: readonly ObjectState[]): void {
+/** Those that are not in the session yet. It throws if one may not join. */
+function checkedNewcomers(unit: UnitOfWork, states: readonly ObjectState[]): ObjectState[] {
   let detached: Map<unknown, ObjectState[]> | undefined;
   let used: Mapper | undefined;
-  const joining = states.filter((state) => {
+  return states.filter((state) => {
     checkMayJoin(unit, state);
     if (state.owner === unit) return false;
     if (state.mapper !== used) used = unit.runtime.mappers.use(state.mapper);
@@ -51,6 +61,10 @@ export function attachAll(unit: UnitOfWork, states: readonly ObjectState[]): voi
     else checkKeyIsFree(unit, state, (detached ??= new Map()));
     return true;
   });
+}
+
+export function attachAll(unit: UnitOfWork, states: readonly ObjectState[]): void {
+  const joining = checkedNewcomers(unit, states);
   for (let index = 0; index < joining.length; index++) {
     const state = joining[index]!;
     if (state.owner === unit) continue;

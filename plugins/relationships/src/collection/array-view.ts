@@ -1,5 +1,6 @@
 import { AludelError } from '@aludel/kernel';
 import { ObjectState, stateFor } from '@aludel/plugin-mapper/extend';
+import { collectionToJson } from '@aludel/plugin-mapper/internal';
 import type { Collection } from './collection.js';
 import { arrange, exchange, NO_MEMBERS } from './edit.js';
 import { COLLECTION, type View } from './view.js';
@@ -93,6 +94,7 @@ const IMPLEMENTATIONS = new Map<string | symbol, Method>([
   ['copyWithin', (collection, ...args: [number, number]) => rewrite(collection, (copy) => copy.copyWithin(...args))],
   ['indexOf', (collection, ...args: [object]) => read(collection).indexOf(...args)],
   ['includes', includes],
+  ['toJSON', (collection) => collectionToJson(read(collection))],
 ]);
 
 /** A method is the same function for all views. Borrowed for another array, it is the built-in one. */

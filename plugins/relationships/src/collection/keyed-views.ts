@@ -1,6 +1,7 @@
 // A collection as a real Set or Map, whose own methods stand in front of the built-in ones.
 import { AludelError } from '@aludel/kernel';
 import { stateFor, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { collectionToJson, HAS_MEMBER, showingPreviews } from '@aludel/plugin-mapper/internal';
 import type { Holder } from '../holder.js';
 import type { Collection } from './collection.js';
 import { arrange } from './edit.js';
@@ -27,6 +28,8 @@ function instrument(
       });
   }
   define('clear', { value: () => holder.write(parent, []) });
+  define('toJSON', { value: () => collectionToJson(value) });
+  define(HAS_MEMBER, { value: (member: object) => collection.members.has(stateFor(member)) });
   define(COLLECTION, { value: collection });
   define(Symbol.for('nodejs.util.inspect.custom'), {
     value: () => (!collection.readable ? '<not loaded>' : value instanceof Set ? new Set(value) : new Map(value)),
@@ -93,7 +96,7 @@ export function createMapView(collection: Collection): View {
       const gone = new Set(leaving.map(({ object }) => object));
       const taken = new Map<unknown, object>();
       for (const { object } of joining) {
-        const key = keyOf(object);
+        const key = showingPreviews(() => keyOf(object));
         const rival = taken.get(key) ?? (get.call(value, key) as object | undefined);
         if (rival && rival !== object && !gone.has(rival)) throw duplicateKeyError(holder);
         taken.set(key, object);

@@ -19,6 +19,15 @@ function createView(collection: Collection): View {
   return option === 'set' ? createSetView(collection) : createMapView(collection);
 }
 
+/** What the attribute would read as with these members, as a plain array, Set, Map or object. */
+export function untrackedValue(holder: Holder, members: readonly ObjectState[]): unknown {
+  const objects = members.map(({ object }) => object);
+  if (!holder.toMany) return objects[0] ?? null;
+  if (!holder.isMap) return holder.options.collection === 'set' ? new Set(objects) : objects;
+  const keyOf = keyReader(holder);
+  return new Map(objects.map((object) => [keyOf(object), object]));
+}
+
 export function checkCollectionOption({ options: { collection }, toMany, label, target }: Holder): void {
   if (collection === undefined) return;
   const keyedBy = typeof collection === 'object' ? collection?.keyedBy : undefined;

@@ -1,5 +1,6 @@
 // Shows a child's parent in each relationship over the link.
 import { emit, runValidators, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { previewColumn } from '@aludel/plugin-mapper/internal';
 import type { Holder } from '../holder.js';
 import type { Link, Parent } from './link.js';
 
@@ -26,6 +27,15 @@ export function checkMove(link: Link, child: ObjectState, parent: ObjectState | 
     if (holder !== via && !holder.gains(parent, child)) continue;
     if (holder.listeners) runValidators(holder, parent, child.object);
     if (holder !== via && holder.isMap) holder.viewOf(holder.collectionOf(parent)).checkKeys?.([child], []);
+  }
+}
+
+/** Lets the later validators of the same call see the foreign key that the move will give. */
+export function previewKey(link: Link, child: ObjectState, parent: ObjectState | null): void {
+  for (const pair of link.pairs) {
+    const value = parent && pair.parent.peek(parent);
+    const isWritten = parent ? value !== undefined : link.sharing.clearable.includes(pair.child);
+    if (isWritten) previewColumn(child, pair.child, value);
   }
 }
 
