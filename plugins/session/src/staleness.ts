@@ -67,6 +67,6 @@ export function expireState(unit: UnitOfWork, state: ObjectState, attributes?: r
 }
 
 /** Whether the transaction has run a write that no flush made, which fresh objects may not have seen. */
-export function ranOwnWrites({ loadEpoch, epoch }: UnitOfWork): boolean {
-  return loadEpoch !== epoch;
+export function ranOwnWrites(unit: UnitOfWork): boolean {
+  return unit.loadEpoch !== unit.epoch;
 }
