@@ -14,13 +14,14 @@ import {
 import { sql } from '@aludel/plugin-sql';
 import { clauses, sqlTypes, verbatim, type RenderRules } from '@aludel/plugin-sql/extend';
 import { asComparison } from './ddl-checks.js';
+import { counterIndexOf, withCounterIndex } from './ddl-counter-index.js';
 import { columnDefinition, indexOptions, ownIndexClause, primaryKeyClause } from './ddl-details.js';
 import { fitColumns, withFittedKeys } from './ddl-fit-keys.js';
 import { alterColumn, dropCheck } from './ddl-modify.js';
 import { checked, partOptionsOf, type MysqlTableOptions } from './ddl-options.js';
 import { columnType, defaultCollation } from './ddl-types.js';
 import { WIDE } from './introspect-restore.js';
-import { inSchema, introspector, read } from './introspect.js';
+import { inSchema, introspector, read, readTables } from './introspect.js';
 
 export type {} from './ddl-options.js';
 
@@ -29,6 +30,7 @@ const PLAIN_DEFAULT = /^\((current_timestamp(?:\(\d?\))?|-?[\d.]+|[xb]?'(?:[^'\\
 const ONLINE = 'LOCK = NONE';
 
 const nodes: RenderRules = {
+  createTable: (node, out, next) => withCounterIndex(next(node), node.table, out),
   columnDefinition,
   columnIdentity: () => 'AUTO_INCREMENT',
   columnType: (node, _, next) => clauses(next(node), defaultCollation(node.column.type)),
@@ -126,7 +128,7 @@ async function dropForeignKey(change: SchemaChange<'dropConstraint'>, context: E
     return dropIndexIfExists(table, name, context);
   }
   const indexes = async (): Promise<string[]> => {
-    const tables = await introspector.tables(context, table.schema);
+    const tables = await readTables(context, table.schema, table.name);
     return tables.find((one) => one.name === table.name)?.indexes.map((index) => index.name) ?? [];
   };
   // Reflection hides such an index only for as long as its key exists.
@@ -181,6 +183,7 @@ export const ddl: DdlDialect = {
     if (change.kind === 'dropConstraint' && change.constraint.type === 'foreignKey')
       return dropForeignKey(change, context);
     if (change.kind === 'dropConstraint' && change.constraint.type === 'check') return dropCheck(change, context);
+    if (change.kind === 'createIndex' && counterIndexOf(change.table)?.name === change.index.name) return;
     if (change.kind === 'addConstraint') await fitColumns(change, context);
     const fitted = change.kind === 'createTable' ? await withFittedKeys(change, context) : change;
     return context.standard(await withFullTargets(fitted, context));

@@ -37,13 +37,16 @@ export async function isMariaDb(connection: SchemaConnection): Promise<boolean> 
   return /mariadb/i.test((await read(connection, sql`select version() as version`))[0]!.version!);
 }
 
-const listTables = (connection: SchemaConnection, schema: string | undefined): Promise<Row[]> =>
+const andNamed = (table: string | undefined): Fragment =>
+  table === undefined ? sql`` : sql`and table_name = ${table}`;
+
+const listTables = (connection: SchemaConnection, schema: string | undefined, only?: string): Promise<Row[]> =>
   read(
     connection,
     sql`select table_name, engine, table_type, table_comment, table_collation, create_options,
         (select default_collation_name from information_schema.schemata where schema_name = ${inSchema(schema)}) as usual_collation
       from information_schema.tables
-      where table_schema = ${inSchema(schema)} and table_type in ('BASE TABLE', 'SYSTEM VERSIONED') order by table_name`,
+      where table_schema = ${inSchema(schema)} and table_type in ('BASE TABLE', 'SYSTEM VERSIONED') ${andNamed(only)} order by table_name`,
   );
 
 /** Reads `information_schema` of MySQL 8 and of MariaDB. A named schema is a database. */
@@ -56,7 +59,11 @@ export const introspector: Introspector = {
   hasSchema: async ({ query }, schema) =>
     (await query(sql`select 1 from information_schema.schemata where schema_name = ${schema}`)).length > 0,
   tableNames: async (connection, schema) => (await listTables(connection, schema)).map((row) => row.table_name),
-  tables: readTables,
+  tables: (connection, schema) => readTables(connection, schema),
+  async undescribed(connection, schema) {
+    const events = sql`select event_name from information_schema.events where event_schema = ${inSchema(schema)} order by 1`;
+    return (await read(connection, events)).map((row) => `event ${row.event_name}`);
+  },
   async views(connection, schema) {
     const rows = await read<ColumnRow>(
       connection,
@@ -94,15 +101,20 @@ export const introspector: Introspector = {
 export const identifier = ({ schema, name }: TableName): ReturnType<typeof sql.identifier> =>
   schema === undefined ? sql.identifier(name) : sql.identifier(schema, name);
 
-async function readTables(connection: SchemaConnection, schema: string | undefined): Promise<TableDescription[]> {
+/** All of a schema's tables, or `only` one. */
+export async function readTables(
+  connection: SchemaConnection,
+  schema: string | undefined,
+  only?: string,
+): Promise<TableDescription[]> {
   const mariaDb = await isMariaDb(connection);
   const catalog = <Result = Row>(view: string, schemaColumn: string, order: string): Promise<Result[]> =>
     read<Result>(
       connection,
       sql`select * from information_schema.${sql.identifier(view)}
-        where ${sql.identifier(schemaColumn)} = ${inSchema(schema)} order by ${sql.identifier(order)}`,
+        where ${sql.identifier(schemaColumn)} = ${inSchema(schema)} ${andNamed(only)} order by ${sql.identifier(order)}`,
     );
-  const tables = await listTables(connection, schema);
+  const tables = await listTables(connection, schema, only);
   const columns = await catalog<ColumnRow>('columns', 'table_schema', 'ordinal_position');
   const indexParts = await catalog('statistics', 'table_schema', 'seq_in_index');
   const keyParts = await catalog('key_column_usage', 'table_schema', 'ordinal_position');
@@ -113,7 +125,7 @@ async function readTables(connection: SchemaConnection, schema: string | undefin
         connection,
         sql`select t.table_name, constraint_name, c.check_clause, t.enforced from information_schema.table_constraints t
           join information_schema.check_constraints c using (constraint_schema, constraint_name)
-          where constraint_schema = ${inSchema(schema)} and t.constraint_type = 'CHECK' order by constraint_name`,
+          where constraint_schema = ${inSchema(schema)} and t.constraint_type = 'CHECK' ${andNamed(only)} order by constraint_name`,
       );
 
   const byTable = <One extends { table_name: string }>(rows: One[]): Map<string, One[]> =>
@@ -163,7 +175,11 @@ async function readTables(connection: SchemaConnection, schema: string | undefin
     const primary = indexes.find((index) => index.name === 'PRIMARY');
     const constraints = indexes.filter((index) => index !== primary && looksLikeConstraint(index));
     const described = own(columnsOf).map((row): ColumnDescription => {
-      const column = toColumn(row, defaults.get(row), mariaDb);
+      const column = toColumn(
+        row,
+        withBareSequence(defaults.get(row), schema === undefined ? usual : undefined),
+        mariaDb,
+      );
       // MariaDB's JSON is LONGTEXT with a check, and a check stands for NOT NULL on its computed columns.
       const quoted = `\`${column.name.replaceAll('`', '``')}\``;
       const [valid, present] = [`json_valid(${quoted})`, `${quoted} is not null`];
@@ -197,6 +213,12 @@ async function readTables(connection: SchemaConnection, schema: string | undefin
       ...tableDetails(table),
     };
   });
+}
+
+/** MariaDB adds its database to the name of a sequence, and a copy of the table would go on counting there. */
+function withBareSequence(given: string | undefined, database: string | undefined): string | undefined {
+  if (database === undefined || given?.startsWith("'")) return given;
+  return given?.replaceAll(`nextval(\`${database.replaceAll('`', '``')}\`.`, 'nextval(');
 }
 
 /** Names a foreign key's index, unless InnoDB would make just that one again. */

@@ -95,10 +95,12 @@ export interface IndexRow {
 export const namespace = (schema: Schema): Fragment =>
   sql`(select oid from pg_namespace where nspname = ${schema === undefined ? sql`current_schema()` : sql`${schema}::text`})`;
 
-/** Partitions and the tables of extensions belong to something else. */
+const HAS_COLUMNS = sql`exists (select from pg_attribute where attrelid = t.oid and attnum > 0 and not attisdropped)`;
+
+/** Partitions and the tables of extensions belong to something else, and a table without columns cannot be declared. */
 export const tablesOf = (schema: Schema, kinds: Fragment = sql`'r', 'p'`): Fragment => sql`(
   select oid, relname, relpersistence, reltablespace, relam, reloptions, reltoastrelid, relreplident from pg_class t
-  where relnamespace = ${namespace(schema)} and relkind in (${kinds}) and not relispartition
+  where relnamespace = ${namespace(schema)} and relkind in (${kinds}) and not relispartition and ${HAS_COLUMNS}
     and not exists (select from pg_depend where classid = 'pg_class'::regclass and objid = t.oid and deptype = 'e'))`;
 
 const columnNames = (table: Fragment, numbers: Fragment): Fragment => sql`array(
@@ -176,3 +178,19 @@ export const indexesQuery = (schema: Schema): Fragment => sql`
   from ${tablesOf(schema)} t join pg_index x on indrelid = t.oid join pg_class i on i.oid = indexrelid
   join pg_am m on m.oid = i.relam cross join pg_get_indexdef(indexrelid) definition
   order by i.relname`;
+
+/** What no description and no kind of object stands for. Some of it belongs to the whole database. */
+export const undescribedQuery = (schema: Schema): Fragment => sql`
+  select pg_describe_object(catalog, id, 0) as name from (
+    select tableoid as catalog, oid as id, relnamespace as home from pg_class t
+      where relkind = 'f' or (relkind = 'r' and not ${HAS_COLUMNS})
+    union all select tableoid, oid, oprnamespace from pg_operator
+    union all select tableoid, oid, opcnamespace from pg_opclass
+    union all select tableoid, oid, typnamespace from pg_type where typtype = 'b' and typcategory <> 'A'
+    union all select tableoid, oid, null from pg_cast where oid >= 16384
+    union all select tableoid, oid, null from pg_event_trigger
+    union all select tableoid, oid, null from pg_foreign_server
+    union all select tableoid, oid, null from pg_publication) found
+  where coalesce(home = ${namespace(schema)}, ${schema === undefined}::boolean)
+    and not exists (select from pg_depend where classid = catalog and objid = id and deptype in ('e', 'i'))
+  order by name`;

@@ -20,6 +20,7 @@ import {
   namespace,
   tablesOf,
   tablesQuery,
+  undescribedQuery,
   type ColumnRow,
   type ConstraintRow,
   type Fragment,
@@ -55,6 +56,8 @@ export const introspector: Introspector = {
   tableNames: async (connection, schema) =>
     (await read<TableName>(connection, sql`select relname as name from ${tablesOf(schema)} t`)).map(({ name }) => name),
   tables: readTables,
+  undescribed: async (connection, schema) =>
+    (await read<TableName>(connection, undescribedQuery(schema))).map(({ name }) => name),
   async views(connection, schema) {
     const rows = await read<ColumnRow>(connection, columnsQuery(schema, sql`'v', 'm'`));
     const views = [...groupBy(rows, ({ table }) => table)].sort(([a], [b]) => (a < b ? -1 : 1));

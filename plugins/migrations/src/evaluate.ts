@@ -1,4 +1,6 @@
 import type { TransformOptions, TransformResult } from 'jiti';
+import { existsSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 
 /**
  * Text that may be something that Sucrase drops, or leaves for a runtime that lacks it. A match in a comment or a
@@ -14,12 +16,20 @@ function needsBabel(source: string): boolean {
   return DECORATOR.test(source) && DECORATOR.test(source.replace(TEXT, ''));
 }
 
+/** `./a.js` as `./a.ts` if that is the file. jiti finds it too, but only after dozens of other tries for each import. */
+function withSourceExtensions(code: string, file: string): string {
+  return code.replace(/(?<=\brequire\(['"])(\.\.?\/[^'"\\\n]+)\.js(?=['"]\))/g, (specifier, stem: string) => {
+    const path = resolve(dirname(file), stem);
+    return existsSync(`${path}.ts`) && !existsSync(`${path}.js`) ? `${stem}.ts` : specifier;
+  });
+}
+
 /** Runs TypeScript or JavaScript as the module at `file`, and gives its default export. */
 export async function evaluate(file: string, source: string): Promise<unknown> {
   const [{ createJiti }, sucrase] = await Promise.all([import('jiti'), import('sucrase')]);
   const settings = { fsCache: false, interopDefault: false };
 
-  function withSucrase(text: string): string {
+  function withSucrase({ source: text, filename = file }: TransformOptions): string {
     const { code } = sucrase.transform(text, {
       transforms: ['typescript', 'imports'],
       disableESTransforms: true,
@@ -27,14 +37,14 @@ export async function evaluate(file: string, source: string): Promise<unknown> {
     });
     // The source calls no require(), so each call stands for an import. Only jiti's asynchronous import leaves
     // packages to Node; its require() would make a second copy of each.
-    return code.replace(/\brequire\(/g, 'await jitiImport(');
+    return withSourceExtensions(code, filename).replace(/\brequire\(/g, 'await jitiImport(');
   }
 
   // The time of jiti's own Babel grows with the square of a file's classes: about a minute for 337 models.
   function transform(options: TransformOptions): TransformResult {
     if (options.async && !needsBabel(options.source)) {
       try {
-        return { code: withSucrase(options.source) };
+        return { code: withSucrase(options) };
       } catch {
         // Babel either knows the syntax, or reports the mistake with its file and line.
       }

@@ -88,6 +88,7 @@ export async function generate(
     ...up.flatMap((change) => caution(change) ?? []),
     ...(baseline ? [BASELINE_WARNING] : []),
   ];
+  if (baseline) warnings.push(...(await leftOutOfBaseline(project)));
   return { name, path, changes: up.map(summarize), warnings };
 }
 
@@ -120,6 +121,17 @@ async function wholeDatabase(project: Project): Promise<Comparison> {
     objects: objects.map((to) => ({ to })),
     newSchemas: [...new Set([...found.tables, ...objects].flatMap(({ schema }) => schema ?? []))],
   };
+}
+
+async function leftOutOfBaseline({ service, options }: Project): Promise<string[]> {
+  const names = await service.connect(async ({ connection }) => {
+    const found: string[] = [];
+    for (const schema of [undefined, ...(options.schemas ?? [])]) {
+      found.push(...((await service.introspector.undescribed?.(connection, schema)) ?? []));
+    }
+    return new Set(found);
+  });
+  return [...names].map((name) => `The baseline lacks ${name}. Add it with m.execute().`);
 }
 
 /** The time in UTC, or more if a file already has that: a new migration always comes last. */

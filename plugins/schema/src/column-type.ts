@@ -16,6 +16,7 @@ import { constantOf, isNow } from './constant.js';
 import type { CheckDescription, ColumnDescription, TypeDescription } from './description.js';
 import { nodeOf } from './expression.js';
 import { derivedName } from './names.js';
+import { tokenizeSql } from './tokens.js';
 
 export function describeType({ type, name: column, source }: Column, dialect: string): TypeDescription {
   const { name, length, precision, scale, unsigned, values, caseInsensitive, native } = type;
@@ -77,16 +78,33 @@ export function builderOf(type: TypeDescription, dialect: string): ColumnBuilder
   return collated(loose(name === 'varchar' ? types.varchar(length!) : types[name]()));
 }
 
+/** Whether a reflected default is a constant that would be written otherwise, as `0.0` would be `0`. */
+export function isRespelt({ default: given, type }: ColumnDescription): boolean {
+  if (typeof given !== 'string' || !['float', 'decimal', 'json'].includes(type.name)) return false;
+  const value = constantOf(given, type)?.value;
+  const spelt = tokenizeSql(given).find(({ kind }) => kind === 'number' || kind === 'string')?.value;
+  if (value === undefined || value === null || spelt === undefined) return false;
+  // The catalog spells binary JSON in its own way, whatever was written.
+  if (type.name === 'json') return type.sql !== 'jsonb' && spelt !== JSON.stringify(value);
+  return spelt.replace('-', '') !== String(value).replace('-', '');
+}
+
 /** A default that a catalog holds, as a value or an expression that any dialect can write. */
-export function portableDefault(
-  { default: given, type, exactDefault }: ColumnDescription,
-  builder: ColumnBuilder,
-): types.Expression | undefined {
+export function portableDefault(column: ColumnDescription, builder: ColumnBuilder): types.Expression | undefined {
+  const { default: given, type, exactDefault } = column;
   if (typeof given !== 'string') return given as types.Expression | undefined;
   const constant = constantOf(given, type);
   if (constant?.value === null) return undefined;
+  if (exactDefault !== false && isRespelt(column)) return nodeOf(given);
   const value =
     constant?.value instanceof Date && builder.spec.type.mode ? constant.value.toISOString() : constant?.value;
   if (constant && builder.spec.type.check(value)) return types.sql.value(value, builder);
   return type.name === 'timestamp' && isNow(given) && !exactDefault ? types.now() : nodeOf(given);
+}
+
+/** Whether a reflected column keeps fewer digits than JavaScript's times and numbers have, so that it is `rounded()`. */
+export function isCoarse({ type: { declared }, computed }: ColumnDescription): boolean {
+  return (
+    declared?.fits !== undefined && computed === undefined && ['timestamp', 'time', 'float'].includes(declared.name)
+  );
 }

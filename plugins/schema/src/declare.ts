@@ -1,7 +1,7 @@
 import type * as types from '@aludel/plugin-sql';
 import { sequence, table as declareTable, type Table, type TableOptions } from '@aludel/plugin-sql';
 import { ColumnBuilder, isInteger, type Column, type Sequence, type TypeCarrier } from '@aludel/plugin-sql/extend';
-import { builderOf, portableDefault } from './column-type.js';
+import { builderOf, isCoarse, portableDefault } from './column-type.js';
 import type {
   ColumnDescription,
   IndexDescription,
@@ -114,6 +114,7 @@ function columnBuilder(
       ? nodeOf(column.default)
       : portableDefault({ ...column, exactDefault: false }, builder);
   if (override) builder = new ColumnBuilder({ type: override.spec.type });
+  else if (isCoarse(column)) builder = builder.rounded();
   if (column.nullable && !override?.spec.primaryKey) builder = builder.nullable();
   if (isInteger(builder.spec.type)) {
     builder = counter ? builder.sequence(counter) : builder.generated(column.generated ?? false);

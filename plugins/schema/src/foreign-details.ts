@@ -1,5 +1,6 @@
 // A reflected table is created as it was on its own dialect. Another need not have the details that change no result.
 import type { Table } from '@aludel/plugin-sql/extend';
+import { isRespelt } from './column-type.js';
 import type { IndexDescription, KeyDescription, TableDescription } from './description.js';
 
 /** The dialect that each reflected table was read from, and what its catalog said. */
@@ -14,6 +15,7 @@ export function forDialect(table: Table, described: TableDescription, dialect: s
   // Any default of the current time is declared as now(), which every dialect has.
   const columns = described.columns.map((column) => {
     const found = origin.found.columns.find(({ name }) => name === column.name);
+    if (found && isRespelt(found)) return { ...column, default: found.default };
     return found?.exactDefault ? { ...column, default: found.default, exactDefault: true } : column;
   });
   return { ...described, columns };

@@ -24,6 +24,8 @@ export interface Introspector {
     connection: SchemaConnection,
     schema: string | undefined,
   ): Promise<Pick<TableDescription, 'name' | 'columns'>[]>;
+  /** What else the schema has, such as `operator ===`, which generated code then names as left out. */
+  undescribed?(connection: SchemaConnection, schema: string | undefined): Promise<string[]>;
   /** The schema's sequences, without those that belong to an identity column. */
   sequences?(connection: SchemaConnection, schema: string | undefined): Promise<SequenceDescription[]>;
   /** Whether the database takes table names that differ only in case for the same. */

@@ -37,6 +37,8 @@ export interface ReflectedSchema extends SchemaDescription {
   readonly views: readonly TableDescription[];
   /** The schema objects, if they were asked for. */
   readonly objects: readonly ObjectDescription[];
+  /** With the objects of whole schemas: the names of what Aludel cannot declare. */
+  readonly undescribed: readonly string[];
 }
 
 /** The catalog, each schema of which is read when it is first needed. The default schema is undefined. */
@@ -158,7 +160,7 @@ export async function readSchema(
   const sequences = catalog.sequences.filter((one) => isWhole(one) || used.has(nameKey(one)));
   const all = await objectsIn(service, connection, [...catalog.schemas], choice);
   const found = { tables: withTriggers(tables, all), views, sequences };
-  if (!choice.everyKind) return { ...found, objects: [] };
+  if (!choice.everyKind) return { ...found, objects: [], undescribed: [] };
 
   const isPartial = only !== undefined || catalog.schemas.size > homes.length;
   const needed = new Set(isPartial ? forTables(all, [...tables, ...views], service.objects.arranging) : []);
@@ -169,7 +171,11 @@ export async function readSchema(
   };
   const isForUsed = (object: ObjectDescription): boolean =>
     !service.objects.kindOf(object).relation && used.has(nameKey(object));
-  return { ...found, objects: all.filter((object) => needed.has(object) || isOwn(object) || isForUsed(object)) };
+  const objects = all.filter((object) => needed.has(object) || isOwn(object) || isForUsed(object));
+  const undescribed: string[] = [];
+  for (const home of only ? [] : homes)
+    undescribed.push(...((await introspector.undescribed?.(connection, home)) ?? []));
+  return { ...found, objects, undescribed };
 }
 
 /** The chosen tables of one schema, with every table that they refer to, in any schema. */

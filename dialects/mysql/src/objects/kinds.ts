@@ -3,6 +3,7 @@
 import type { ObjectKind } from '@aludel/plugin-schema/extend';
 import { partitioning } from './partitioning.js';
 import { procedure, storedFunction, trigger } from './programs.js';
+import { mariadbSequence } from './sequences.js';
 import { view } from './views.js';
 
-export const kinds = [storedFunction, procedure, partitioning, view, trigger] as ObjectKind[];
+export const kinds = [mariadbSequence, storedFunction, procedure, partitioning, view, trigger] as ObjectKind[];

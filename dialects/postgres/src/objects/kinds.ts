@@ -6,17 +6,22 @@ import { partition } from './partitions.js';
 import { policy, rowSecurity } from './policies.js';
 import { aggregate, procedure, storedFunction } from './routines.js';
 import { sequenceSettings } from './sequences.js';
+import { statistics } from './statistics.js';
+import { textSearchConfiguration, textSearchDictionary } from './text-search.js';
 import { rule, trigger } from './triggers.js';
-import { collation, compositeType, domain, extension } from './types.js';
+import { collation, compositeType, domain, extension, rangeType } from './types.js';
 import { materializedView, view } from './views.js';
 
 export const kinds = [
   sequenceSettings,
   extension,
   collation,
+  textSearchDictionary,
+  textSearchConfiguration,
   enumType,
   domain,
   compositeType,
+  rangeType,
   storedFunction,
   procedure,
   aggregate,
@@ -25,6 +30,7 @@ export const kinds = [
   materializedView,
   trigger,
   rule,
+  statistics,
   policy,
   rowSecurity,
 ] as ObjectKind[];

@@ -112,14 +112,17 @@ export const domain = rehearsed<Described<DomainOptions>>({
   drop: ({ schema, name }, { quote }) => [`DROP DOMAIN ${quote(schema, name)}`],
 });
 
-interface Worded {
+export interface Worded {
   /** What stands between the parentheses. */
   readonly attributes: string;
   readonly comment?: string;
 }
 
 /** A kind that is made by `CREATE word name joint (attributes)`, and so cannot change but for its comment. */
-function wordedKind(name: string, { word, joint, listing }: Record<'word' | 'joint' | 'listing', string>) {
+export function wordedKind(
+  name: string,
+  { word, joint, listing }: Record<'word' | 'joint' | 'listing', string>,
+): ObjectKind<Worded> {
   const target = (object: ObjectDescription, { quote }: ObjectContext): string =>
     `${word} ${quote(object.schema, object.name)}`;
   const kind: ObjectKind<Worded> = {
@@ -147,6 +150,20 @@ export const compositeType = wordedKind('compositeType', {
         from pg_attribute join pg_type b on b.oid = atttypid where attrelid = t.typrelid and not attisdropped) as attributes
     from pg_type t join pg_class c on c.oid = typrelid
     where typnamespace = here and relkind = 'c' and ${standsAlone('pg_type', 't.oid')} order by typname`,
+});
+
+export const rangeType = wordedKind('rangeType', {
+  word: 'TYPE',
+  joint: 'AS RANGE',
+  listing: `
+    select typname as name, obj_description(t.oid, 'pg_type') as comment, concat_ws(', ',
+        'subtype = ' || format_type(rngsubtype, null),
+        (select 'subtype_opclass = ' || quote_ident(opcname) from pg_opclass where oid = rngsubopc and not opcdefault),
+        (select 'collation = ' || rngcollation::regcollation from pg_type b where b.oid = rngsubtype and b.typcollation <> rngcollation),
+        'subtype_diff = ' || nullif(rngsubdiff::oid, 0)::regproc,
+        'multirange_type_name = ' || (to_jsonb(r) ->> 'rngmultitypid')::oid::regtype) as attributes
+    from pg_type t join pg_range r on rngtypid = t.oid
+    where typnamespace = here and ${standsAlone('pg_type', 't.oid')} order by typname`,
 });
 
 // The column of an ICU locale has had three names. The collation that caseInsensitive() uses comes with its columns.

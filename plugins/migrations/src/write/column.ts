@@ -1,5 +1,6 @@
 import {
   builderOf,
+  isCoarse,
   portableDefault,
   type ColumnDescription,
   type SequenceDescription,
@@ -23,6 +24,8 @@ export interface ColumnStyle {
   readonly refers?: boolean;
   /** For a model. A migration has an enum as a string column and a check, and a sequence by its name alone. */
   readonly model?: {
+    /** False for a view, and for a key, which must be stored as it is given. */
+    readonly mayRound: boolean;
     sequence(sequence: SequenceDescription): string;
     /** The code of an expression, or the name of a constant for it if it is long. */
     apart(source: string): string;
@@ -67,6 +70,7 @@ export function columnSource(code: Code, column: ColumnDescription, style: Colum
   const { setByTrigger: events } = column;
   return [
     baseSource(code, { ...column, computed }, style),
+    model?.mayRound && isCoarse(column) && '.rounded()',
     loneKey && `.primaryKey(${style.keyOptions ?? ''})`,
     nullable && '.nullable()',
     sequence && `.sequence(${model ? model.sequence(sequence) : sequenceSource(code, sequence)})`,

@@ -91,7 +91,9 @@ function stepsOf(code: Code, change: SchemaChange): string[] {
     case 'createTable':
       return [
         createTable(code, change.table),
-        ...change.table.indexes.map((index) => createIndex(code, table, { ...index, concurrently: false })),
+        ...change.table.indexes
+          .filter((index) => !servesCounter(change.table, index))
+          .map((index) => createIndex(code, table, { ...index, concurrently: false })),
       ];
     case 'dropTable':
       return [step(kind, table)];
@@ -197,6 +199,18 @@ function createIndex(code: Code, table: string, index: IndexDescription): string
   return step(index.exclusion ? 'addExclusion' : 'createIndex', table, source);
 }
 
+/** Some databases number a column only if it leads a key or an index from the start. */
+function servesCounter(
+  { columns, primaryKey }: TableDescription,
+  { parts, where, exclusion }: IndexDescription,
+): boolean {
+  const first = parts[0]?.column;
+  const isPlain = !where && !exclusion && parts.every(({ column }) => column !== undefined);
+  return (
+    isPlain && first !== primaryKey?.columns[0] && columns.some(({ name, generated }) => generated && name === first)
+  );
+}
+
 function createTable(code: Code, table: TableDescription): string {
   // An object would move keys that are numbers to its front, and no table takes the key __proto__.
   const taken = new Set(table.columns.map(({ name }) => name));
@@ -210,6 +224,16 @@ function createTable(code: Code, table: TableDescription): string {
   );
   const some = (items: readonly (string | undefined)[]): string | false => items.length > 0 && list(items as string[]);
   const { primaryKey, uniques, checks, foreignKeys } = table;
+  const operands: ColumnReferences = {
+    keyOf,
+    operand: (name) => member('c', keyOf(name)),
+    expression: (expression) => expressions.expression(expression),
+  };
+  const counterIndexes = table.indexes
+    .filter((index) => servesCounter(table, index))
+    .map((index) =>
+      indexSource({ ...index, concurrently: false }, `(c) => ${termsSource(index, operands).source}`, operands),
+    );
   const settings = options({
     primaryKey: primaryKey && primaryKey.columns.length > 1 && names(primaryKey.columns.map(keyOf)),
     primaryKeyOptions: primaryKeySource(primaryKey, keyOf),
@@ -228,6 +252,7 @@ function createTable(code: Code, table: TableDescription): string {
       ),
     ),
     foreignKeys: some(foreignKeys.map((key) => foreignKeySource(key, keyOf))),
+    indexes: some(counterIndexes),
     comment: optional(table.comment || undefined),
     with: optional(table.with),
     dialects: dialectsSource(table),

@@ -5,7 +5,7 @@ import { uniqueSetsOf } from './model-keys.js';
 import { camelCase, pascalCase, plural } from './model-names.js';
 
 /** Whether at most one row can refer to each row of the key's target. */
-export function isUniqueKey(table: TableDescription, { columns }: ForeignKeyDescription): boolean {
+export function isUniqueKey(table: TableDescription, { columns }: Pick<ForeignKeyDescription, 'columns'>): boolean {
   return uniqueSetsOf(table).some((set) => set.every((name) => columns.includes(name)));
 }
 
@@ -39,10 +39,13 @@ function nameOfParent(entity: Entity, reference: Reference): string {
   return ofColumn ?? claim(entity.takenKeys.has(role) ? `${role}Object` : role, entity.takenKeys);
 }
 
-/** Those that lead to a model. Of two foreign keys that say the same, one will do. */
+/** Those that lead to one row of a model, which on MySQL not all do. Of two foreign keys that say the same, one will do. */
 function linksOf({ references }: Entity): Reference[] {
   const sense = ({ key, target }: Reference): string => JSON.stringify([key.columns, target.name, key.targetColumns]);
-  return [...new Map(references.filter(({ target }) => target.rowKey).map((one) => [sense(one), one])).values()];
+  const toOne = references.filter(
+    ({ key, target }) => target.rowKey && isUniqueKey(target.table, { columns: key.targetColumns }),
+  );
+  return [...new Map(toOne.map((one) => [sense(one), one])).values()];
 }
 
 // The foreign key's own ON DELETE decides what becomes of the children, as it does for every other program.

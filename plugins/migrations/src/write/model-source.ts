@@ -88,7 +88,11 @@ export function entitySource({ code, taken, sequence }: ModelContext, entity: En
     const style = {
       ...keyStyle({ ...table, foreignKeys: sound }, column),
       key: keyOf(column.name),
-      model: { sequence, apart: (source: string) => apart(source, `${column.name} sql`) },
+      model: {
+        mayRound: !isView && !rowKey?.includes(column.name),
+        sequence,
+        apart: (source: string) => apart(source, `${column.name} sql`),
+      },
     };
     const target = reference && [
       columnsThunk(reference.target, reference.key.targetColumns),

@@ -4,7 +4,7 @@ import { nameKey, readSchema, type ReflectedSchema, type SequenceDescription } f
 import { readExisting } from '../connect.js';
 import { isIgnored } from '../diff/drift.js';
 import type { Project } from '../project.js';
-import { claim, Code, list, optional, options, quoted } from './code.js';
+import { claim, Code, comment, list, optional, options, quoted } from './code.js';
 import { entitiesOf, type Entity } from './model-entities.js';
 import { manyFiles, oneFile, type Declaration, type Declarations } from './model-files.js';
 import { camelCase, reservedNames } from './model-names.js';
@@ -84,7 +84,8 @@ function declarationsOf(code: Code, found: ReflectedSchema): Declarations {
   const standalone = [...sequences].flatMap(([id, one]) => (usedIds.has(id) ? [] : one));
   const listOf = (name: string, some: readonly (Entity | Declaration)[]): string =>
     `export const ${name} = ${list(some.map((one) => one.name))};`;
-  const lists = [listOf('models', models), listOf('tables', tables)];
+  const notes = found.undescribed.map((name) => comment(`The database also has ${name}, which cannot be declared.`));
+  const lists = [...notes, listOf('models', models), listOf('tables', tables)];
   if (standalone.length > 0) lists.push(listOf('sequences', standalone));
   const objects = withoutRequired(found.objects, found.tables);
   return {

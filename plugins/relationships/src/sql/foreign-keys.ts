@@ -83,7 +83,14 @@ export function chooseReference(label: string, holder: End, referred: End, named
   const all = referencesBetween(holder, referred);
   const holds = ({ from }: Reference): boolean => named!.every((a) => from.some((b) => sameIn(holder, a, b)));
   const found = nearest(named ? all.filter(holds) : all, holder, referred);
-  if (found.length === 1) return found[0]!;
+  // Tools that add a foreign key at each start leave several that say the same.
+  const [first] = found;
+  const isAlike = (a: readonly Column[], b: readonly Column[]): boolean =>
+    a.length === b.length && a.every((column, at) => column === b[at]);
+  if (first && found.every(({ from, to }) => isAlike(from, first.from) && isAlike(to, first.to))) return first;
+  // A key on just the named columns comes before one that has others too.
+  const [exact, rival] = found.filter(({ from }) => from.length === named?.length);
+  if (exact && !rival) return exact;
   if (found.length > 1) {
     const choices = found.map(({ from }) => describeColumns(from)).join(', ');
     throw invalidRelationship(

@@ -202,14 +202,19 @@ function addValue(draft: RowDraft, write: Write, column: Column, attribute: Colu
   if (value === undefined) throw attribute.notLoaded(write.state);
   if (!(value instanceof Awaited) || value.write !== write || value.column !== column) {
     draft.add('columns', column, value);
-    if (draft.kind !== 'delete' && column.setByTrigger?.includes(draft.kind))
-      draft.shape = draft.shape.with('returning', column);
+    if (mayBeReplaced(draft.kind, column, value)) draft.shape = draft.shape.with('returning', column);
     return;
   }
   // This very column makes the value, so it is read back.
   draft.alone ||= value.alone;
   draft.shape = draft.shape.with('returning', column);
   if (value.expression !== undefined) draft.add('columns', column, value.expression);
+}
+
+/** Whether the row may come to hold another value than the one that is sent. */
+function mayBeReplaced(kind: WriteKind, { setByTrigger, type }: Column, value: unknown): boolean {
+  if (setByTrigger !== undefined && kind !== 'delete' && setByTrigger.includes(kind)) return true;
+  return type.isExact !== undefined && type.check(value) && !type.isExact(value);
 }
 
 /** The row's key, and then its guards. */

@@ -230,6 +230,22 @@ export class ColumnBuilder<
     return changed(this, { computed, default: { server: null }, onUpdate: { server: null } });
   }
 
+  /**
+   * Takes a time or a float that is finer than the column, which is otherwise refused. A flush reads back what the
+   * database has made of it.
+   *
+   * @example
+   * datetime().rounded(); // takes new Date(), and keeps whole seconds
+   */
+  rounded(): ColumnBuilder<Value, Flags> {
+    checkArity(arguments, 0, 'rounded()', 'The type says how many digits are kept.');
+    const { fits, ...type } = this.spec.type;
+    if (!['timestamp', 'time', 'float'].includes(type.name)) {
+      throw invalidArgument(`A column of type ${type.name} cannot be rounded(). Only times and floats can.`);
+    }
+    return fits ? changed(this, { type: { ...type, isExact: fits, signature: `${type.signature}~` } }) : this;
+  }
+
   /** The comment that the database keeps on the column. @example integer().comment('In cents') */
   comment(text: string): ColumnBuilder<Value, Flags, Base> {
     checkComment(text ?? null, 'a column');

@@ -39,7 +39,7 @@ export function withSpecialDates<T, Special extends string>(
     base,
     expects: `${type.expects}, or ${expects}`,
     check: (value) => isSpecial(value) || type.check(value),
-    fits: (value) => isSpecial(value) || (type.fits?.(value) ?? true),
+    ...(type.fits && { fits: (value) => isSpecial(value) || type.fits?.(value) === true }),
     equals: (a, b) => (isSpecial(a) || isSpecial(b) ? a === b : type.equals(a, b)),
     keyOf: passing(type.keyOf),
     mutable: mutable && {

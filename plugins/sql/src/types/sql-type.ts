@@ -43,6 +43,8 @@ export interface SqlType<T = unknown> {
   check(value: unknown): boolean;
   /** Whether a column of this type can hold a checked value without loss. */
   fits?(value: T): boolean;
+  /** Of a `rounded()` column, what `fits` was. A value that fails it is written, and then read back. */
+  isExact?(value: T): boolean;
   /** Whether two values are the same. */
   equals(a: T, b: T): boolean;
   /** A Map key that is the same for values that the database takes as equal. Absent if the value is its own key. */
