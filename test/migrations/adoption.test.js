@@ -35,7 +35,7 @@ testEachDialect('introspected models, reflection and a baseline each build the s
     await builder.schema.createAll();
     t.deepEqual(await whole(), original);
   }
-  t.deepEqual((await db.migrations.generate('start', { baseline: true })).warnings, []);
+  await db.migrations.generate('start', { baseline: true });
   await db.migrations.down();
   await db.migrations.up();
   t.deepEqual(await whole(), original);

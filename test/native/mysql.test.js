@@ -29,8 +29,8 @@ const COLUMNS = [
   ['mediumint', 'mediumint()', oneOf(-8_388_608, 8_388_607)],
   ['int(11) unsigned', 'integer({ unsigned: true })', oneOf(1, 4_294_967_295)],
   ['decimal(5,2) unsigned', 'unsigned(decimal(5, 2))', oneOf(0, 999.99)],
-  ['float', 'float4()', () => `${(below(2e6) - 1e6) / 7}e${below(40) - 20}`],
-  ['float(7,2)', 'float4(7, 2)', () => below(1e6) / 100],
+  ['float', 'float4().rounded()', () => `${(below(2e6) - 1e6) / 7}e${below(40) - 20}`],
+  ['float(7,2)', 'float4(7, 2).rounded()', () => below(1e6) / 100],
   ['year', 'year()', oneOf(0, 1901, 2155)],
   ["bit(1) default b'1'", 'bit(1)', oneOf(0, 1)],
   ['bit(64)', 'bit(64)', oneOf(0, 49, '18446744073709551615', '18446744073709551614')],
@@ -46,9 +46,9 @@ const COLUMNS = [
   ['binary(3)', 'binary(3)', oneOf("x''", "x'00ff'", "x'202020'")],
   ['varbinary(3)', 'varbinary(3)', oneOf("x''", "x'00'", "x'0000'", "x'ff20'")],
   ['blob', 'mysqlBlob()', oneOf("x''", "x'00ff'")],
-  ['datetime', 'datetime()', moment],
-  ['timestamp(3) null', 'mysqlTimestamp(3)', moment],
-  ['time(2)', 'mysqlTime(2)', oneOf("'-838:59:59'", "'100:00:00.5'", "'-00:00:00.25'", "'09:30'")],
+  ['datetime', 'datetime().rounded()', moment],
+  ['timestamp(3) null', 'mysqlTimestamp(3).rounded()', moment],
+  ['time(2)', 'mysqlTime(2).rounded()', oneOf("'-838:59:59'", "'100:00:00.5'", "'-00:00:00.25'", "'09:30'")],
   ['point', "geometry('Point')", shape('POINT(1 2)', 'POINT(0.1 -1e-7)')],
   [
     'geometry',
@@ -101,10 +101,10 @@ onMysql('zero dates are read, found and copied where a default has one', async (
     ...comparing,
     longList: 10_001,
     columns: [
-      ["datetime default '0000-00-00 00:00:00'", 'orZeroDate(datetime())', zero],
+      ["datetime default '0000-00-00 00:00:00'", 'orZeroDate(datetime()).rounded()', zero],
       ['datetime(6) default 0', 'orZeroDate(timestamp())', zero],
       ["date default '0000-00-00'", 'orZeroDate(date())', zero],
-      ['timestamp null default 0', 'orZeroDate(mysqlTimestamp())', oneOf(0, "'2001-02-03'")],
+      ['timestamp null default 0', 'orZeroDate(mysqlTimestamp()).rounded()', oneOf(0, "'2001-02-03'")],
     ],
   });
 });

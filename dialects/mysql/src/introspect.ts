@@ -170,7 +170,13 @@ export async function readTables(
       return check !== undefined;
     };
     const all = toIndexes(own(indexesOf), table, mariaDb);
-    const foreignKeys = own(referencesOf).map((row) => withOwnIndex(toForeignKey(row, own(keyPartsOf)), all));
+    const referring = own(referencesOf).map((row) => toForeignKey(row, own(keyPartsOf)));
+    // Keys on the same columns share an index, which the first brings along.
+    const foreignKeys = referring.map((key) => {
+      const index = all.find((one) => serves(one, key));
+      const isFirst = index && referring.find((other) => serves(index, other)) === key;
+      return isFirst ? withOwnIndex(key, all) : key;
+    });
     const indexes = all.filter((index) => !foreignKeys.some((key) => serves(index, key)));
     const primary = indexes.find((index) => index.name === 'PRIMARY');
     const constraints = indexes.filter((index) => index !== primary && looksLikeConstraint(index));
@@ -185,9 +191,8 @@ export async function readTables(
       const [valid, present] = [`json_valid(${quoted})`, `${quoted} is not null`];
       const isBoth = column.computed !== undefined && isImplied(`${valid} and ${present}`);
       const isRequired = isBoth || (column.computed !== undefined && isImplied(present));
-      const followed = foreignKeys.some(({ columns: referring, target, targetColumns }) => {
-        const wanted =
-          target.schema === usual && collationOf(target.name, targetColumns[referring.indexOf(column.name)]);
+      const followed = foreignKeys.some(({ columns: names, target, targetColumns }) => {
+        const wanted = target.schema === usual && collationOf(target.name, targetColumns[names.indexOf(column.name)]);
         return wanted === column.type.collation && wanted !== undefined;
       });
       return {

@@ -56,7 +56,8 @@ function addPair(code: Code, child: Entity, { key, target }: Reference, toParent
   const isMutual = target !== child && target.references.some((one) => one.target === child);
   const single = isUniqueKey(child.table, key);
   const children = single ? camelCase(child.name, 'child') : plural(camelCase(child.name, 'child'));
-  const needsRole = between > 1 || target.takenKeys.has(children);
+  const roles = linksOf(child).filter((one) => one.target === target).length;
+  const needsRole = roles > 1 || target.takenKeys.has(children);
   const toChildren = claim(needsRole ? `${children}By${pascalCase(toParent, 'Key')}` : children, target.takenKeys);
   const foreignKey = (between > 1 || isMutual) && columnsThunk(child, key.columns);
   const up = options({ foreignKey, backPopulates: quoted(toChildren) });
