@@ -63,7 +63,9 @@ export async function generate(
   if (empty && baseline) throw new AludelError('INVALID_OPTION', 'Give only one of "empty" and "baseline".');
   const nothing: Comparison = { tables: [], objects: [], newSchemas: [] };
   const comparison = empty ? nothing : baseline ? await wholeDatabase(project) : await difference(project, options);
-  const up = plan(project.service, comparison);
+  // A baseline's objects and types are in this database's words anyway.
+  const portable = !baseline;
+  const up = plan(project.service, comparison, { portable });
   if (up.length === 0 && !empty) return null;
 
   const losses = up.flatMap((change) => dataLoss(change) ?? []);
@@ -79,7 +81,7 @@ export async function generate(
   }
   const name = `${await nextNumber(project.folder)}_${slug}`;
   const path = join(project.folder, `${name}.ts`);
-  const source = migrationSource(project.service, up, plan(project.service, reverse(comparison)));
+  const source = migrationSource(project.service, up, plan(project.service, reverse(comparison), { portable }));
   await mkdir(project.folder, { recursive: true });
   await writeFile(path, source, { flag: 'wx' });
   if (baseline) await mark(project, name, 'applied');

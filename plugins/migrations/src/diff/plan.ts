@@ -18,9 +18,18 @@ const present = <T>(one: T | undefined): T[] => (one === undefined ? [] : [one])
 
 /**
  * Orders the changes so that every database accepts them: whatever stands in the way goes first, under the old names;
- * then come the renames and the columns; then what depends on those, under the new names.
+ * then come the renames and the columns; then what depends on those, under the new names. A plan that is not
+ * `portable` need only suit this database.
  */
-export function plan(service: SchemaService, { tables, objects, newSchemas }: Comparison): PlannedChange[] {
+export function plan(
+  service: SchemaService,
+  { tables, objects, newSchemas }: Comparison,
+  { portable = true } = {},
+): PlannedChange[] {
+  const created = tables.flatMap(({ from, to }) => (from ? [] : present(to)));
+  const dropped = changesToDrop(tables.flatMap(({ from, to }) => (to ? [] : present(from))));
+  // Where a key may name a table that is yet to come, adding it afterwards can mean rebuilding its table.
+  const keysAhead = !portable && service.ddl.forwardReferences;
   const kept = tables.filter(({ from, to }) => from && to);
   const redone = partsToRedo(kept);
   const each = (step: (table: TablePair) => SchemaChange[]): SchemaChange[] => kept.flatMap(step);
@@ -63,7 +72,7 @@ export function plan(service: SchemaService, { tables, objects, newSchemas }: Co
 
   const first = [
     ...drop('foreignKey'),
-    ...changesToDrop(tables.flatMap(({ from, to }) => (to ? [] : [from!]))),
+    ...dropped.filter(({ kind }) => !keysAhead || kind === 'dropTable'),
     ...drop('index', 'check', 'unique'),
     ...each(pause),
     ...drop('primaryKey'),
@@ -78,7 +87,7 @@ export function plan(service: SchemaService, { tables, objects, newSchemas }: Co
     ...add('primaryKey'),
     ...each(resume),
     ...add('unique', 'check', 'index'),
-    ...changesToCreate(tables.flatMap(({ from, to }) => (from ? [] : [to!]))),
+    ...(keysAhead ? created.map((table): SchemaChange => ({ kind: 'createTable', table })) : changesToCreate(created)),
     ...add('foreignKey'),
   ];
   const [from, to] = [tables.flatMap((pair) => present(pair.from)), tables.flatMap((pair) => present(pair.to))];
