@@ -9,7 +9,7 @@ export {
   type SchemaChanges,
 } from './changes.js';
 export { columnFormOf, familyOf, isCollated } from './column-form.js';
-export { builderOf, portableDefault } from './column-type.js';
+export { builderOf, isCoarse, portableDefault } from './column-type.js';
 export { groupBy, ownDetails } from './catalog-rows.js';
 export type { SchemaConnection } from './connection.js';
 export { constantOf, isNow, sameConstant } from './constant.js';
