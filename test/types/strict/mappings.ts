@@ -87,3 +87,9 @@ const joined = session.query({ name: User.c.name, total: Order.c.total }).leftJo
 expectTypeOf(await session.query([joined.c.name, joined.c.total]).one()).toEqualTypeOf<[string, number | null]>();
 const outer = session.query(Order).selectFrom(User).leftJoin(User.c.orders).cte('outer');
 expectTypeOf(await session.query(outer.c.total).one()).toEqualTypeOf<number | null>();
+
+// An option from another class, which has a relationship of the same name and target.
+// @ts-expect-error It would throw.
+session.query(Person).options(a.selectinLoad(Order.c.tags));
+const someone = a.aliased(Engineer, 'someone');
+session.query(someone).options(a.selectinLoad(someone.c.tags), a.undefer(Person.c.notes), a.raiseLoad('*'));

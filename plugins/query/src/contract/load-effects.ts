@@ -1,5 +1,6 @@
 // How the effects of load options add up. They are kept as a union of object types. One with a `slot` replaces the
 // earlier ones in that slot, as a later strategy does; one with `of` holds for the class or alias of that name alone.
+import type { NameOfModel } from '@aludel/plugin-mapper/extend';
 import type { Phantom } from '@aludel/plugin-sql';
 import type { IfStrict } from '@aludel/plugin-sql/extend';
 
@@ -64,6 +65,15 @@ type Reaches<Owner, Name, Selected> = string extends Owner | Name
       : Name extends `${Owner & string} alias${string}`
         ? true
         : false;
+
+type IsFrom<Owner, Name extends string> = string extends Owner | Name
+  ? true
+  : Owner extends Name | `${Name} alias${string}`
+    ? true
+    : false;
+
+/** Under `strictLoading`, false for an option from another class than `T`, even if `T` has an attribute just like it. */
+export type StartsAt<Option, T> = IfStrict<IsFrom<OwnerIn<EffectOfOne<Option>>, NameOfModel<T>>, true>;
 
 /** The effects that hold for the entity called `Name`, in a query that selects those called `Selected`. */
 export type EffectsOn<Effects, Name, Selected> = Effects extends unknown
