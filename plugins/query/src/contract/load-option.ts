@@ -1,7 +1,7 @@
 import type { Attribute, MemberOf } from '@aludel/plugin-mapper/extend';
 import type { Phantom } from '@aludel/plugin-sql';
 import type { Expression } from '@aludel/plugin-sql/extend';
-import type { EffectsInOrder } from './load-effects.js';
+import type { EffectsInOrder, StartsAt } from './load-effects.js';
 import type { Entity } from './entity.js';
 
 /** Names the method by which a load option reads an {@link AttributePath}. */
@@ -85,7 +85,7 @@ export type OptionsFor<T> = readonly LoadOption<PathsOf<T>>[];
 /** The option if it fits the entity `T`, and otherwise a message. `Place` says in words what `T` is. */
 export type OptionOrMistake<Option, T, Place extends string> =
   Option extends LoadOption<infer On>
-    ? Fits<On, T> extends true
+    ? Fits<On, T> | StartsAt<Option, T> extends true
       ? Option
       : Option extends LoadOption<{ key: infer Key extends string }>
         ? `This option is for '${Key}' of another class than ${Place}`
@@ -99,6 +99,8 @@ type Fits<On, T> = On extends { key: infer Key extends keyof T }
     : false
   : false;
 
+type AllFit<Option extends LoadOption, T> = Fits<Option['~option']['on'], T> | StartsAt<Option, T>;
+
 /** `infer` keeps the compiler from inferring through it. `NoInfer` would too, but then errors list every argument. */
 type EachOrMistake<Options, T, Place extends string> = Options extends infer All extends readonly unknown[]
   ? { -readonly [At in keyof All]: OptionOrMistake<All[At], T, Place> }
@@ -109,10 +111,10 @@ type EachOrMistake<Options, T, Place extends string> = Options extends infer All
  * member lets generic code pass, as in `Judged`.
  */
 export type CheckedOptions<Options extends readonly LoadOption[], T, Place extends string> =
-  Fits<Options[number]['~option']['on'], T> extends true
+  AllFit<Options[number], T> extends true
     ? Options
     : | EachOrMistake<Options, T, Place>
-      | { fits: OptionsFor<T> }[Fits<Options[number]['~option']['on'], T> extends true ? 'fits' : never];
+      | { fits: OptionsFor<T> }[AllFit<Options[number], T> extends true ? 'fits' : never];
 
 /** The union of the effects of some options. */
 export type EffectOf<Options extends readonly LoadOption[]> = Options[number]['~option']['effect'];
