@@ -1,5 +1,6 @@
 // A view's query has no placeholders, so each value in it is written as a literal.
 import { count, insert, integer, select, table, varchar, view } from '@aludel/preset-core';
+import { defineType } from '@aludel/plugin-sql/extend';
 import { evolving, values } from '../migrations/objects-support.js';
 import { testEachDialect } from '../support/dialects.js';
 
@@ -16,4 +17,17 @@ testEachDialect('a view can have a limit, an offset and awkward texts', async (t
   await db.execute(insert(words).values([...awkward, 'plain'].map((one) => ({ word: one }))));
   t.deepEqual(await values(db, 'select word from paged'), ['a\\b', '?']);
   t.deepEqual(await values(db, 'select found from counted'), ['4']);
+});
+
+const shouting = { codec: (base) => ({ ...base, bind: (placeholder) => `upper(${placeholder})` }) };
+const loud = () =>
+  defineType({ name: 'loud', base: varchar(20), dialects: { sqlite: shouting, postgres: shouting, mysql: shouting } });
+
+testEachDialect('the function round a bound value is round its literal too', async (t, { open }) => {
+  const calls = table('calls', { id: integer().primaryKey(), call: loud().serverDefault('hey') });
+  const objects = [view('greetings', { as: select(calls).where(calls.c.call.in(['hey', 'ho'])) })];
+  const { db } = await evolving(t, open).to({ tables: [calls], objects });
+  await db.execute(insert(calls).values([{}, { call: 'ho' }, { call: 'bye' }]));
+  t.deepEqual(await values(db, 'select * from greetings order by id'), ['1', '2']);
+  t.deepEqual((await db.execute(select(calls).where(calls.c.id.eq(1)))).rows, [{ id: 1, call: 'HEY' }]);
 });
