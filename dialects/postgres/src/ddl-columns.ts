@@ -58,11 +58,12 @@ export const columnRules: RenderRules = {
       }),
     );
   },
-  columnIdentity({ column }, out) {
-    const options = columnOptionsOf(column);
+  columnIdentity(node, out, next) {
+    const options = columnOptionsOf(node.column);
     if (options.sharedSequence) return `DEFAULT nextval(${out.string(options.sharedSequence)})`;
     const counter = counterClauses(options);
-    return clauses(`GENERATED ${options.always ? 'ALWAYS' : 'BY DEFAULT'} AS IDENTITY`, counter && `(${counter})`);
+    const identity = next(node);
+    return clauses(options.always ? identity.replace('BY DEFAULT', 'ALWAYS') : identity, counter && `(${counter})`);
   },
   addColumnIdentity: (node, _, next) =>
     columnOptionsOf(node.to).sharedSequence ? next(node).replace(/ ADD (?=DEFAULT nextval)/, ' SET ') : next(node),

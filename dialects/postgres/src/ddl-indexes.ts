@@ -66,6 +66,9 @@ export const indexRules: RenderRules = {
   createIndex({ table, index }, out) {
     const { tablespace } = partOptionsOf(index);
     const [name, target] = [out.quote(index.name), out.quote(table.schema, table.name)];
+    if (index.where && !out.capabilities.partialIndexes) {
+      out.unsupported('partial indexes', `Remove "where" from index "${index.name}".`);
+    }
     const where = index.where && out.condition(nodeOf(index.where));
     const body = clauses(
       out.sql(ddlNode('indexParts', { index })),

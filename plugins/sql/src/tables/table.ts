@@ -3,6 +3,7 @@ import { checkName, checkPlainOptions, invalidArgument, isPlainObject } from '..
 import { toOrdering } from '../expressions/coerce.js';
 import { describeKind } from '../nodes/node.js';
 import { identityOf } from '../nodes/shape.js';
+import type { OperatorsOf } from '../types/definition.js';
 import { isInteger } from '../types/sql-type.js';
 import { Alias } from './alias.js';
 import { typeOfBuilder, type ColumnOf, type ColumnSpec, type ColumnValue, type TypeCarrier } from './column-builder.js';
@@ -35,6 +36,14 @@ export type Builders = Readonly<Record<string, TypeCarrier>>;
 
 /** The row of a table with those builders. */
 export type RowOfBuilders<B> = { -readonly [K in keyof B]: ColumnValue<B[K]> };
+
+/** The `ops` of an alias's columns, if the type of any has them. */
+type OperatorsOfColumns<Self> = Self extends { readonly $builders: infer B }
+  ? [Extract<FlagsOf<B[keyof B]>, `type:${string}`>] extends [never]
+    ? unknown
+    : { readonly c: { readonly [K in keyof B]: OperatorsOf<B[K]> } }
+  : unknown;
+type FlagsOf<Builder> = Builder extends { readonly $flags: infer Flags } ? Flags : never;
 
 /** A table in the database. Make one with {@link table}. */
 export class Table<Name extends string = string, out B = Builders> extends Source<Name> {
@@ -133,8 +142,11 @@ export class Table<Name extends string = string, out B = Builders> extends Sourc
   }
 
   /** The table under another name, which is generated if none is given. @example const manager = employees.as(); */
-  as<Other extends string = `${Name} alias`>(name?: Other): Alias<RowOfBuilders<B>, NoInfer<Other>> {
-    return new Alias(this, name);
+  as<Other extends string = `${Name} alias`, Self = unknown>(
+    this: Self,
+    name?: Other,
+  ): Alias<RowOfBuilders<B>, NoInfer<Other>> & OperatorsOfColumns<Self> {
+    return new Alias(this as Table, name) as never;
   }
 
   /** @internal */
