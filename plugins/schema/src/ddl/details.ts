@@ -1,6 +1,6 @@
 // The details of tables that not every database has. A dialect lists its own, and the others are refused by name.
 import { checkOptionNames } from '@aludel/plugin-engine/extend';
-import type { Node, SqlWriter } from '@aludel/plugin-sql/extend';
+import type { Capabilities, Node, SqlWriter } from '@aludel/plugin-sql/extend';
 import type { SchemaChange } from '../changes.js';
 import type { ColumnDescription, DialectDetails, IndexDescription, TableName } from '../description.js';
 import type { DdlDialect } from './dialect.js';
@@ -27,11 +27,21 @@ export type TableDetail =
 
 type Used = Partial<Record<TableDetail, unknown>>;
 
+/** The capability that rules a detail out, for a dialect that takes its DDL from one that has both. */
+const CAPABILITIES: Partial<Record<TableDetail, keyof Capabilities>> = {
+  'deferrable keys': 'deferrableConstraints',
+  'collations in an index': 'collations',
+  'null order in an index': 'nullsOrdering',
+};
+
 /** Throws for the first of the used details that the dialect lacks. */
 export function requireDetails(dialect: DdlDialect, used: Used, owner: string, out: SqlWriter): void {
   for (const [detail, value] of Object.entries(used)) {
-    if (value && !dialect.details?.includes(detail as TableDetail))
+    if (!value) continue;
+    const capability = CAPABILITIES[detail as TableDetail];
+    if (!dialect.details?.includes(detail as TableDetail) || (capability && out.capabilities[capability] === false)) {
       out.unsupported(detail, `Remove that from ${owner}.`);
+    }
   }
 }
 

@@ -3,6 +3,7 @@ import type { Codec, SqlDialect } from '../dialect.js';
 import { typeOfValue } from '../types/built-in.js';
 import { formOf, unchanged, type TypeDefinition } from '../types/definition.js';
 import type { SqlType } from '../types/sql-type.js';
+import { literalWith } from './literals.js';
 import { withinCapabilities } from './value-limits.js';
 
 /** A dialect's codec for a type, with what its definition changes and the conversions of a custom type around it. */
@@ -30,8 +31,18 @@ function definedCodec(dialect: SqlDialect, type: SqlType, definition: TypeDefini
     );
   }
   const codec = definition.dialects[dialect.name]?.codec?.(base, (other) => codecFor(dialect, other)) ?? base;
-  // The base's packing would leave out what a new `bind` does to a value.
-  return codec.bind !== base.bind && codec.packing === base.packing ? { ...codec, packing: false } : codec;
+  if (codec.bind === base.bind) return codec;
+  // The base's packing and literals would leave out what a new `bind` does to a value.
+  const literal = (encoded: unknown): string => {
+    const plain = literalWith(dialect, base, encoded);
+    const bound = codec.bind?.(plain, true) ?? plain;
+    return bound === plain ? plain : `(${bound})`;
+  };
+  return {
+    ...codec,
+    ...(codec.packing === base.packing && { packing: false }),
+    ...(codec.literal === base.literal && { literal }),
+  };
 }
 
 function builtInCodec(dialect: SqlDialect, type: SqlType): Codec {

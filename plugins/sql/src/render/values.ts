@@ -1,6 +1,7 @@
 import { AludelError } from '@aludel/kernel';
 import { MARK, marker, type BindAll, type Reader, type Slot } from '../compile/binding.js';
 import { codecFor, encodeWith } from '../compile/codecs.js';
+import { literalWith, stringLiteral } from '../compile/literals.js';
 import type { Codec, SqlDialect } from '../dialect.js';
 import type { Expression } from '../expressions/expression.js';
 import { deferredNode, paramNode } from '../expressions/kinds.js';
@@ -74,9 +75,7 @@ export class ValueWriter {
 
   /** A string literal. Only for text that the dialect or a table's declaration supplies. */
   string(text: string): string {
-    if (text.includes('\0'))
-      throw new AludelError('INVALID_VALUE', 'A literal in DDL cannot hold a NUL character. Remove it.');
-    return this.#dialect.renderer.string?.(text) ?? `'${text.replaceAll("'", "''")}'`;
+    return stringLiteral(this.#dialect, text);
   }
 
   /** A value as SQL text, for DDL. */
@@ -211,9 +210,7 @@ export class ValueWriter {
 
   #encodedLiteral(encoded: unknown, codec: Codec): string {
     if (encoded === null || encoded === codec.nullValue) return 'NULL';
-    if (codec.literal) return codec.literal(encoded);
-    if (encoded instanceof Uint8Array) return `X'${Buffer.from(encoded).toString('hex')}'`;
-    return typeof encoded === 'string' ? this.string(encoded) : String(encoded).toUpperCase();
+    return literalWith(this.#dialect, codec, encoded);
   }
 }
 
