@@ -2,17 +2,14 @@
 import { AludelError } from '@aludel/kernel';
 import type { Described, FunctionOptions, TriggerOptions, ViewOptions } from '@aludel/plugin-schema';
 import {
-  afterName,
   sameOptions,
-  splitClauses,
-  splitList,
   tokenizeSql,
-  unwrapped,
   type ObjectContext,
   type ObjectDescription,
   type ObjectKind,
   type SchemaConnection,
 } from '@aludel/plugin-schema/extend';
+import { afterName, splitClauses, splitList, unwrapped } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { schemaId, spelling } from './catalog.js';

@@ -1,7 +1,8 @@
 // A security policy calls an inline function: `using` is its filter predicate, and `check` its block predicate.
 import { AludelError } from '@aludel/kernel';
 import type { Described, PolicyOptions } from '@aludel/plugin-schema';
-import { unwrapped, type ObjectKind } from '@aludel/plugin-schema/extend';
+import type { ObjectKind } from '@aludel/plugin-schema/extend';
+import { unwrapped } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 import { schemaId, spelling } from './catalog.js';
 

@@ -1,13 +1,8 @@
 // Triggers, functions and procedures. The catalog keeps their bodies as they were written.
 import { AludelError } from '@aludel/kernel';
 import type { Described, FunctionOptions, TriggerOptions } from '@aludel/plugin-schema';
-import {
-  sameOptions,
-  splitList,
-  type ObjectContext,
-  type ObjectDescription,
-  type ObjectKind,
-} from '@aludel/plugin-schema/extend';
+import { sameOptions, type ObjectContext, type ObjectDescription, type ObjectKind } from '@aludel/plugin-schema/extend';
+import { splitList } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { rowsOf, schemaOrOwn, withEmoji, type Row } from './catalog.js';

@@ -1,12 +1,12 @@
 import type { Described, MaterializedViewOptions, ViewOptions } from '@aludel/plugin-schema';
 import {
   sameOptions,
-  splitClauses,
   type ObjectContext,
   type ObjectDescription,
   type ObjectKind,
   type SchemaConnection,
 } from '@aludel/plugin-schema/extend';
+import { splitClauses } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 import { clauses, type Node } from '@aludel/plugin-sql/extend';
 import type { Names } from '../names.js';

@@ -1,11 +1,6 @@
 import type { ObjectIndex } from '@aludel/plugin-schema';
-import {
-  splitClauses,
-  type ObjectContext,
-  type ReflectedObject,
-  type SchemaConnection,
-  type TableName,
-} from '@aludel/plugin-schema/extend';
+import type { ObjectContext, ReflectedObject, SchemaConnection, TableName } from '@aludel/plugin-schema/extend';
+import { splitClauses } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 
 /**

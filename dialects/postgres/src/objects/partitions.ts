@@ -3,11 +3,11 @@ import type { Described, ObjectIndex, PartitionOptions } from '@aludel/plugin-sc
 import {
   qualifiedName,
   sameOptions,
-  splitList,
   type ObjectContext,
   type ObjectDescription,
   type ObjectKind,
 } from '@aludel/plugin-schema/extend';
+import { splitList } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { commentOn, createIndex, ownIndexes, readObjects, standsAlone, withIndexes } from './catalog.js';

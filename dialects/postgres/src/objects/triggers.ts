@@ -1,12 +1,6 @@
 import type { Described, TriggerOptions } from '@aludel/plugin-schema';
-import {
-  afterName,
-  splitClauses,
-  splitList,
-  unwrapped,
-  type ObjectContext,
-  type ObjectDescription,
-} from '@aludel/plugin-schema/extend';
+import type { ObjectContext, ObjectDescription } from '@aludel/plugin-schema/extend';
+import { afterName, splitClauses, splitList, unwrapped } from '@aludel/plugin-schema/internal';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { commentOn, readObjects, standsAlone } from './catalog.js';
 import { copyOfTable, rehearsed, TEMPORARY } from './rehearse.js';

@@ -1,4 +1,5 @@
-import { splitClauses, splitList, tokenizeSql } from '@aludel/plugin-schema/extend';
+import { tokenizeSql } from '@aludel/plugin-schema/extend';
+import { splitClauses, splitList } from '@aludel/plugin-schema/internal';
 
 const ALIASES = new Map(
   Object.entries({

@@ -1,11 +1,6 @@
 import type { Described, MaterializedViewOptions, ViewOptions } from '@aludel/plugin-schema';
-import {
-  sameOptions,
-  splitList,
-  type ObjectContext,
-  type ObjectDescription,
-  type ObjectKind,
-} from '@aludel/plugin-schema/extend';
+import { sameOptions, type ObjectContext, type ObjectDescription, type ObjectKind } from '@aludel/plugin-schema/extend';
+import { splitList } from '@aludel/plugin-schema/internal';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { commentOn, createIndex, ownIndexes, readObjects, standsAlone, withIndexes } from './catalog.js';
 import { asStatement, executing, putBack, relationRoot, retyping, setAside, withoutDependents } from './dependents.js';

@@ -2,15 +2,14 @@
 import { AludelError } from '@aludel/kernel';
 import type { Described, TriggerOptions, ViewOptions } from '@aludel/plugin-schema';
 import {
-  afterName,
   qualifiedName,
-  splitClauses,
   tokenizeSql,
   type ObjectContext,
   type ObjectDescription,
   type ObjectKind,
   type SchemaConnection,
 } from '@aludel/plugin-schema/extend';
+import { afterName, splitClauses } from '@aludel/plugin-schema/internal';
 import { sql } from '@aludel/plugin-sql';
 import { clauses } from '@aludel/plugin-sql/extend';
 
