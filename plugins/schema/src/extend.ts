@@ -36,4 +36,3 @@ export type { SchemaObjects } from './objects/registry.js';
 export { withoutRelations } from './objects/relations.js';
 export { sameOptions } from './objects/same.js';
 export { sequenceObject } from './objects/sequences.js';
-export { afterName, splitClauses, splitList, unwrapped } from './objects/clauses.js';

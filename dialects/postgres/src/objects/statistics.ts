@@ -1,4 +1,5 @@
-import { afterName, splitClauses, type ObjectKind } from '@aludel/plugin-schema/extend';
+import type { ObjectKind } from '@aludel/plugin-schema/extend';
+import { afterName, splitClauses } from '@aludel/plugin-schema/internal';
 import { clauses } from '@aludel/plugin-sql/extend';
 import { commentOn, readObjects } from './catalog.js';
 

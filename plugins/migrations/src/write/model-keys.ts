@@ -1,11 +1,6 @@
 // What identifies a row of a table or a view that has no primary key.
-import {
-  splitClauses,
-  splitList,
-  tokenizeSql,
-  type ObjectDescription,
-  type TableDescription,
-} from '@aludel/plugin-schema/extend';
+import { tokenizeSql, type ObjectDescription, type TableDescription } from '@aludel/plugin-schema/extend';
+import { splitClauses, splitList } from '@aludel/plugin-schema/internal';
 
 /** The sets of columns in which no two rows agree, nulls aside. */
 export function uniqueSetsOf({ primaryKey, uniques, indexes }: TableDescription): (readonly string[])[] {
