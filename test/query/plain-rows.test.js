@@ -1,3 +1,4 @@
+import { unitOf } from '@aludel/plugin-session/extend';
 import {
   belongsTo,
   hasMany,
@@ -8,6 +9,7 @@ import {
   load,
   model,
   orm,
+  sql,
   stateOf,
   validate,
   varchar,
@@ -250,6 +252,55 @@ testEachDialect('getOrCreate makes an object as the user would, once', async (t,
   await db.withSession((other) => other.query(Item).update({ stock: 8 }));
   t.is((await get('a')).stock, 8);
 });
+
+testEachDialect(
+  'a plugin fills in what a row of a bulk update leaves out',
+  async (t, { open }) => {
+    const stamp = (update) => {
+      const tenant = update.entity.mapper.attribute('tenant');
+      if (!update.has(tenant)) update.set(tenant, () => sql.value(7));
+    };
+    const apply = (kernel) => kernel.service('queries').hooks.bulkUpdating.tap('stamping', stamp);
+    const session = sessionOf(
+      t,
+      await open({ ...config, plugins: [{ name: 'stamping', requires: ['query'], apply }] }),
+    );
+    await session.bulkInsert(Item, [
+      { id: 1, code: 'a' },
+      { id: 2, code: 'b' },
+    ]);
+    await session.bulkUpdate(Item, [
+      { id: 1, tenant: 5 },
+      { id: 2, stock: 1 },
+    ]);
+    t.deepEqual(await session.query(Item.c.tenant).orderBy(Item.c.id).all(), [5, 7]);
+  },
+  { only: ['sqlite'] },
+);
+
+// Oracle's MERGE can lose a race for a new key. Here the first upsert is made to fail as it then does.
+testEachDialect(
+  'where an upsert can clash with a rival, it is tried again',
+  async (t, { open }) => {
+    let clashes = 1;
+    const apply = (kernel) => {
+      kernel.hooks.execute.tap('clashing', (next) => (request) => {
+        const fails = /on conflict/i.test(request.sql) && clashes-- > 0;
+        return next(fails ? { ...request, sql: 'insert into items select * from items', params: [] } : request);
+      });
+    };
+    const session = sessionOf(
+      t,
+      await open({ ...config, plugins: [{ name: 'clashing', requires: ['engine'], apply }] }),
+    );
+    const { capabilities } = unitOf(session).kernel.service('compiler').dialect;
+    capabilities.atomicUpserts = false;
+    t.teardown(() => delete capabilities.atomicUpserts);
+    session.add(new Item({ code: 'a' }));
+    t.deepEqual([brief(await session.upsert(Item, [{ code: 'a', stock: 2 }], byCode)), clashes], [['a,2,2,1'], -1]);
+  },
+  { only: ['sqlite'] },
+);
 
 const servers = { only: ['postgres', 'mysql'] };
 

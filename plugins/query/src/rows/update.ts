@@ -41,7 +41,7 @@ export function updateRows(
     const target = wholeClass(unit, mapper, { call: CALL, options });
     const all = readRows(mapper, given, CALL);
     const attributes = new Set(all.flatMap((values) => [...values.keys()]));
-    const derived = derivedBy(target, (attribute) => attributes.has(attribute) && !attribute.guardsChanges);
+    const derived = derivedFor(target, all, attributes);
     const isDerived = (attribute: ColumnAttribute): boolean => derived.some((one) => one.attribute === attribute);
     const guards = [...attributes].filter((one) => one.guardsChanges && (isDerived(one) || one.column.onUpdate));
     const rows = inKeyOrder(
@@ -81,13 +81,21 @@ function toRow(mapper: Mapper, values: Values, guards: readonly ColumnAttribute[
   throw new AludelError('INVALID_ARGUMENT', `A row of ${CALL} has nothing to set. Give it a column besides its key.`);
 }
 
-function derivedBy({ runtime, entity }: BulkTarget, isGiven: (attribute: ColumnAttribute) => boolean): Derived[] {
+/** Plugins hear of all that any row sets, which they may refuse. They fill in what not every row does. */
+function derivedFor(target: BulkTarget, rows: readonly Values[], attributes: ReadonlySet<ColumnAttribute>): Derived[] {
+  const inAny = [...attributes].filter(({ guardsChanges }) => !guardsChanges);
+  const inAll = inAny.filter((attribute) => rows.every((values) => values.has(attribute)));
+  const derived = derivedBy(target, inAny);
+  return inAll.length === inAny.length ? derived : derivedBy(target, inAll);
+}
+
+function derivedBy({ runtime, entity }: BulkTarget, given: readonly ColumnAttribute[]): Derived[] {
   const derived: Derived[] = [];
   const columnOf = (attribute: ColumnAttribute): Expression => entity.column(attribute) ?? attribute.column;
   runtime.hooks.bulkUpdating.call({
     entity,
     byRows: true,
-    has: (attribute) => isGiven(attribute) || derived.some((one) => one.attribute === attribute),
+    has: (attribute) => given.includes(attribute) || derived.some((one) => one.attribute === attribute),
     set: (attribute, next) => void derived.push({ attribute, source: next(columnOf(attribute)), next: (read) => read }),
     setEach: (attribute, next) => void derived.push({ attribute, source: columnOf(attribute), next }),
   });
@@ -120,7 +128,9 @@ async function lockAndDerive(
         `A row of ${CALL} has another ${outdated.label} than the stored one. Roll back, read it again and retry.`,
       );
     }
-    derived.forEach(({ attribute, next }, at) => values.set(attribute, next(cells[at])));
+    for (const [at, { attribute, next }] of derived.entries()) {
+      if (!values.has(attribute)) values.set(attribute, next(cells[at]));
+    }
     return stored;
   });
 }
