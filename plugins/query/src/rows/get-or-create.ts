@@ -33,10 +33,11 @@ export async function getOrCreate(
   checkUnique(mapper, keyValues);
   checkDefaults(mapper, keyValues, defaults);
 
+  const filter = Object.fromEntries([...keyValues].map(([attribute, value]) => [attribute.key, value]));
   await session.flush();
   const existing = await session
     .query(mapper)
-    .where(key as never)
+    .where(filter as never)
     .populateExisting()
     .oneOrNull();
   if (existing) return existing;

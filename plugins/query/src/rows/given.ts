@@ -1,7 +1,13 @@
 // Checks the class and the plain rows that a user gives, before anything is written.
 import { AludelError } from '@aludel/kernel';
 import { mapperOf } from '@aludel/plugin-mapper';
-import { ColumnAttribute, type MappedTable, type Mapper } from '@aludel/plugin-mapper/extend';
+import {
+  ColumnAttribute,
+  DerivedAttribute,
+  expandValues,
+  type MappedTable,
+  type Mapper,
+} from '@aludel/plugin-mapper/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { isNodeLike, isPlainObject, type Column, type ForeignKey } from '@aludel/plugin-sql/extend';
 import { runtimeOf } from '../runtime.js';
@@ -36,6 +42,7 @@ export function readRow(mapper: Mapper, row: unknown, call: string): Values {
   }
   const values: Values = new Map();
   for (const key of Object.keys(row)) {
+    if (mapper.attributes.get(key) instanceof DerivedAttribute) return readRow(mapper, expandValues(mapper, row), call);
     const attribute = storedAttribute(mapper, key, call);
     attribute.check(row[key]);
     values.set(attribute, row[key]);
