@@ -94,3 +94,22 @@ ava('a Map finds its key in an earlier relationship of the constructor', (t) => 
   t.throws(() => new Share({ sailor, chest }), { code: 'DUPLICATE_MAP_KEY' });
   t.deepEqual([...chest.shares], [[4, share]]);
 });
+
+testWithSession('a merge fills a Map that is keyed through a relationship', [Chest], async (t, c) => {
+  await c.save(new Sailor({ id: 1 }), new Sailor({ id: 2 }));
+  const shares = [1, 2].map((id) => new Share({ sailor: new Sailor({ id }) }));
+  const chest = await c.session.merge(new Chest({ id: 1, shares }));
+  t.deepEqual([...chest.shares.keys()], [1, 2]);
+  await c.session.commit();
+  t.deepEqual(await c.rows(Share, 'sailorId'), [[1], [2]]);
+});
+
+test('a validator in a merge sees the values that come before its own', async (t, { session, blue }) => {
+  const seen = [];
+  t.teardown(validate(Sailor, 'firstCrewId', (_, { crewId }) => void seen.push(crewId)));
+  t.teardown(validate(Sailor, 'firstCrew', (_, { crew }) => void seen.push(crew.id)));
+  const copy = new Sailor({ id: 1, crew: new Crew({ id: 2 }), firstCrew: new Crew({ id: 1 }) });
+  seen.length = 0;
+  t.is((await session.merge(copy)).crew, blue);
+  t.deepEqual(seen, [2, 2]);
+});

@@ -28,7 +28,8 @@ export type ObjectListeners = Partial<Record<string, Registered>>;
 /** Passes a value through an attribute's validators, and returns what they make of it. */
 export function runValidators(attribute: Attribute, state: ObjectState, value: unknown): unknown {
   for (const { mapper, listener } of attribute.listeners?.validate ?? []) {
-    const result = state.mapper.isa(mapper) ? showingPreviews(() => listener(value, state.object)) : undefined;
+    if (!state.mapper.isa(mapper)) continue;
+    const result = showingPreviews([state.object, value], () => listener(value, state.object));
     if (result instanceof Promise) {
       result.catch(() => {});
       throw new AludelError(

@@ -2,6 +2,6 @@
 export { asyncListenerError } from './events.js';
 export { captureFields } from './instrument.js';
 export { collectionToJson, HAS_MEMBER } from './present.js';
-export { previewColumn, previewProperty, showingPreviews } from './preview.js';
+export { collectingPreviews, previewColumn, previewProperty, showingPreviews } from './preview.js';
 export { compileRowReader } from './row-reader.js';
 export { compileStateReader } from './state-reader.js';

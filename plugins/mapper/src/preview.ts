@@ -7,9 +7,12 @@ import type { ObjectState } from './state.js';
 /** Shows a value, and returns the function that hides it again. */
 type Preview = () => () => void;
 
-let previews: Preview[] | undefined;
+/** By object, so that a validator in a large merge pays only for the objects that it is given. */
+type Previews = Map<unknown, Preview[]>;
 
-function using<T>(own: Preview[] | undefined, work: () => T): T {
+let previews: Previews | undefined;
+
+function using<T>(own: Previews | undefined, work: () => T): T {
   const outer = previews;
   previews = own;
   try {
@@ -21,13 +24,13 @@ function using<T>(own: Preview[] | undefined, work: () => T): T {
 
 /** Runs the checks of one call. Outside of it, nothing is previewed. */
 export function collectingPreviews<T>(check: () => T): T {
-  return using([], check);
+  return using(new Map(), check);
 }
 
-/** Runs a validator, or other code of the user's, with the values that have been accepted so far. */
-export function showingPreviews<T>(validate: () => T): T {
+/** Runs a validator, or other code of the user's, with the values accepted so far for these objects. */
+export function showingPreviews<T>(objects: readonly unknown[], validate: () => T): T {
   if (!previews) return validate();
-  const hiding = previews.map((show) => show());
+  const hiding = objects.flatMap((object) => previews?.get(object) ?? []).map((show) => show());
   try {
     return using(undefined, validate);
   } finally {
@@ -35,8 +38,12 @@ export function showingPreviews<T>(validate: () => T): T {
   }
 }
 
+function addPreview({ object }: ObjectState, preview: Preview): void {
+  previews?.set(object, [...(previews.get(object) ?? []), preview]);
+}
+
 export function previewColumn(state: ObjectState, attribute: ColumnAttribute, value: unknown): void {
-  previews?.push(() => {
+  addPreview(state, () => {
     const hide = attribute.checkpoint(state);
     // Otherwise a relationship that the validator reads would take the value for the row's.
     if (!state.isNew) state.record(attribute, attribute.storedValue(state));
@@ -48,7 +55,7 @@ export function previewColumn(state: ObjectState, attribute: ColumnAttribute, va
 /** For an attribute that is read through the prototype's accessor. `make` is called once at most. */
 export function previewProperty(state: ObjectState, { key }: Attribute, make: () => unknown): void {
   let value: unknown;
-  previews?.push(() => {
+  addPreview(state, () => {
     const target = state.adopted ? state.object : state.values;
     value ??= make();
     Object.defineProperty(target, key, { value, configurable: true });

@@ -1,5 +1,6 @@
 // The part of a merge that changes objects: all of it happens, or none.
 import { holdingEvents, type ColumnAttribute, type ObjectState } from '@aludel/plugin-mapper/extend';
+import { collectingPreviews } from '@aludel/plugin-mapper/internal';
 import { isNodeLike } from '@aludel/plugin-sql/extend';
 import { attachAll, checkWritable } from './membership.js';
 import type { UnitOfWork } from './unit.js';
@@ -15,7 +16,7 @@ export async function copyAll(unit: UnitOfWork, targets: ReadonlyMap<ObjectState
   const undo: Step[] = [];
   try {
     holdingEvents(() => {
-      const steps = plan(unit, targets, undo);
+      const steps = collectingPreviews(() => plan(unit, targets, undo));
       stage = 'copying';
       for (const step of steps) step();
       stage = 'telling';
@@ -43,14 +44,24 @@ function plan(unit: UnitOfWork, targets: ReadonlyMap<ObjectState, ObjectState>, 
     }
   }
   steps.push(() => attachAll(unit, [...new Set(targets.values())]));
-  const counterpart = (state: ObjectState): ObjectState => targets.get(state) ?? state;
-  for (const [source, target] of targets) {
-    for (const reach of unit.runtime.cascades.reaches(source.mapper, 'merge')) {
-      const copy = (): void => reach.attribute?.merge(source, target, counterpart);
-      steps.push(reach.planMerge?.(source, target, counterpart) ?? copy);
-    }
+  // A validator or a Map's key may read a new object's reference, which its foreign key finds only in a session.
+  const newcomers = [...targets.values()].filter(({ owner }) => !owner);
+  for (const newcomer of newcomers) newcomer.owner = unit;
+  try {
+    return [...steps, ...planReaches(unit, targets)];
+  } finally {
+    for (const newcomer of newcomers) newcomer.owner = undefined;
   }
-  return steps;
+}
+
+function planReaches(unit: UnitOfWork, targets: ReadonlyMap<ObjectState, ObjectState>): Step[] {
+  const counterpart = (state: ObjectState): ObjectState => targets.get(state) ?? state;
+  return [...targets].flatMap(([source, target]) =>
+    unit.runtime.cascades.reaches(source.mapper, 'merge').map((reach) => {
+      const copy = (): void => reach.attribute?.merge(source, target, counterpart);
+      return reach.planMerge?.(source, target, counterpart) ?? copy;
+    }),
+  );
 }
 
 /** For a column that others follow, such as a foreign key. */

@@ -96,7 +96,7 @@ export function createMapView(collection: Collection): View {
       const gone = new Set(leaving.map(({ object }) => object));
       const taken = new Map<unknown, object>();
       for (const { object } of joining) {
-        const key = showingPreviews(() => keyOf(object));
+        const key = showingPreviews([object], () => keyOf(object));
         const rival = taken.get(key) ?? (get.call(value, key) as object | undefined);
         if (rival && rival !== object && !gone.has(rival)) throw duplicateKeyError(holder);
         taken.set(key, object);
