@@ -21,6 +21,8 @@ const WANTED: readonly (readonly [assignment: string, servers?: string])[] = [
   ['net_write_timeout = 3600'],
   // ORDER BY ignores the rest of a text. Much more than this would overflow the default sort buffer.
   ['max_sort_length = CAST(GREATEST(@@max_sort_length, 8192) AS UNSIGNED)'],
+  // GROUP_CONCAT would cut its result short without an error, in MySQL at 1,024 bytes.
+  ['group_concat_max_len = 1073741824'],
   // MySQL sorts whole JSON values and texts, and fails if one does not fit. It takes this memory only as it needs it.
   ['sort_buffer_size = CAST(GREATEST(@@sort_buffer_size, 16777216) AS UNSIGNED)', '!80012'],
   // MySQL 8.4 would keep rows that an INTERSECT in a subquery should drop.

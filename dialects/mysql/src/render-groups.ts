@@ -9,7 +9,7 @@ import {
   type NodeKinds,
 } from '@aludel/plugin-sql/extend';
 
-const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max'];
+const AGGREGATES = ['count', 'sum', 'avg', 'min', 'max', 'string_agg', 'json_agg'];
 
 /** Whether what is inside may be about single rows, and not about the group. */
 function mayReadRows(node: Node): boolean {

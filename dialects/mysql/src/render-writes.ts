@@ -1,4 +1,7 @@
 import {
+  adapt,
+  verbatim,
+  type Expression,
   assignmentsOf,
   clauses,
   Column,
@@ -67,13 +70,16 @@ function isUniqueKey(table: Table, target: readonly Column[]): boolean {
  * ON DUPLICATE KEY takes any unique key. If the row that it found does not have the target's values, the first
  * assignment overflows, so that the statement fails as it does elsewhere and updates no unrelated row.
  */
-function guard({ table, target }: NodeKinds['conflict'], out: SqlWriter): string {
+function guard({ table, target, index }: NodeKinds['conflict'], out: SqlWriter): string {
   const column = out.sql(target[0] ?? table.columns[0]!);
-  if (target.length === 0) return `${column} = ${column}`;
-  if (!isUniqueKey(table, target)) {
+  if (target.length === 0 && !index) return `${column} = ${column}`;
+  if (index?.where) out.unsupported('an upsert on a partial index', 'Target a unique key over all rows.');
+  if (index ? index.declared === undefined : !isUniqueKey(table, target)) {
     out.unsupported('an upsert whose target is not a declared unique key', `Declare the key on "${table.name}".`);
   }
-  const same = target.map((one) => `${out.sql(one)} = VALUES(${out.sql(one)})`).join(' AND ');
+  const proposed = (term: Expression): string =>
+    out.operand(adapt(term, (one) => verbatim(`VALUES(${out.sql(one)})`, one.type)));
+  const same = (index?.terms ?? target).map((term) => `${out.operand(term)} = ${proposed(term)}`).join(' AND ');
   return `${column} = IF(~0 + IF(${same}, 0, LENGTH('${OTHER_KEY}')), ${column}, NULL)`;
 }
 

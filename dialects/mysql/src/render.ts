@@ -23,6 +23,8 @@ import { withGroupValues } from './render-groups.js';
 import { comparable, inList } from './render-lists.js';
 import { paging, rowCount } from './render-paging.js';
 import { conflict, update } from './render-writes.js';
+import { dateRules } from './render-dates.js';
+import { textRules } from './render-texts.js';
 
 const PATH: Conversion = { type: sqlTypes.text, convert: toJsonPath };
 const WORDS: Conversion = {
@@ -91,7 +93,7 @@ const cast: RenderRule<NodeKinds['cast']> = (node, out, next) => {
   return `TRIM(TRAILING '.' FROM TRIM(TRAILING '0' FROM CAST(${padded} AS CHAR)))`;
 };
 
-const match: RenderRule<NodeKinds['match']> = ({ operand, words }, out) => {
+const match = ({ operand, words }: NodeKinds['match' | 'matchRank'], out: SqlWriter): string => {
   // A search follows the column's collation, which for a plain column that was created here minds case.
   const table = operand instanceof Column ? operand.source : undefined;
   const declared = table instanceof Table && table.indexes.some(({ fullText }) => fullText);
@@ -114,6 +116,8 @@ export const renderer: Renderer = {
   string: (text) => `'${text.replace(/['\\]/g, '$&$&')}'`,
   nodes: {
     select: (node, out, next) => sortOutsideDistinct(node, out, (inner) => next(withGroupValues(inner))),
+    ...dateRules,
+    ...textRules,
     raw,
     inList,
     update: (node, out) => update(node, out),
@@ -138,6 +142,7 @@ export const renderer: Renderer = {
     call,
     cast,
     match,
+    matchRank: match,
     jsonPath({ operand, path, type }, out) {
       const found = `JSON_EXTRACT(${out.value(operand)}, ${out.bind(path, { beside: true, conversion: PATH })})`;
       // As text, MySQL would refuse to compare it with a literal of the connection's collation.

@@ -5,6 +5,8 @@ import { conditionRules } from './render-conditions.js';
 import { expressionRules } from './render-expressions.js';
 import { queryRules } from './render-queries.js';
 import { writeRules } from './render-writes.js';
+import { dateRules } from './render-dates.js';
+import { textRules } from './render-texts.js';
 
 export function createRenderer(names: Names): Renderer {
   return {
@@ -13,6 +15,14 @@ export function createRenderer(names: Names): Renderer {
     placeholder: (index) => `:p${index + 1}`,
     numbered: true,
     dummyTable: 'DUAL',
-    nodes: { ...lobRules, ...conditionRules, ...expressionRules, ...queryRules, ...writeRules },
+    nodes: {
+      ...lobRules,
+      ...conditionRules,
+      ...expressionRules,
+      ...dateRules,
+      ...textRules,
+      ...queryRules,
+      ...writeRules,
+    },
   };
 }

@@ -2,6 +2,8 @@ import type { ExecuteRequest, ExecuteResult } from '@aludel/kernel';
 import { StatementCache, type DriverConnection, type DriverCursor } from '@aludel/plugin-engine/extend';
 import type { Client } from 'pg';
 import { WireQuery, type Prepared } from './driver-query.js';
+import { CopyIn, CopyOut } from './copy/protocol.js';
+import { CopyInput } from './copy/statements.js';
 
 const CANCEL_REQUEST_CODE = 80_877_102;
 const CANCEL_TIMEOUT = 2_000;
@@ -19,6 +21,7 @@ export class PostgresConnection implements DriverConnection {
   readonly #prefix = `aludel_${Math.random().toString(36).slice(2)}_`;
   #names = 0;
   #transactions = 0;
+  #copy: CopyIn | undefined;
 
   constructor(client: Client, cacheSize: number) {
     this.#client = client;
@@ -39,6 +42,7 @@ export class PostgresConnection implements DriverConnection {
   query(request: ExecuteRequest): Promise<ExecuteResult> {
     const { sql, params, control, transaction } = request;
     if (control?.kind === 'begin') this.#transactions++;
+    if (params[0] instanceof CopyInput) return this.#copyIn(sql, params[0]);
     if (control || !this.#statements) return this.runOnce(sql, params);
     const known = this.#statements.get(sql);
     // A stale statement cannot be retried in a transaction. One parsed in it stays fresh, by the locks that it took.
@@ -51,6 +55,19 @@ export class PostgresConnection implements DriverConnection {
       const unnamed = { name: '', transaction: 0, isRaw: true };
       this.#client.query(new WireQuery(sql, params, unnamed, this.#toClose, { resolve, reject }));
     });
+  }
+
+  async #copyIn(sql: string, input: CopyInput): Promise<ExecuteResult> {
+    this.#copy = this.#client.query(new CopyIn(sql, input));
+    return this.#copy.result.finally(() => {
+      this.#copy = undefined;
+    });
+  }
+
+  /** Cancelling would fail an open transaction, so there the rest is read and dropped. */
+  #copyOut(sql: string, params: readonly unknown[]): CopyOut {
+    const mayCancel = !this.inTransaction;
+    return this.#client.query(new CopyOut(sql, params, async () => (mayCancel ? this.cancel() : undefined)));
   }
 
   #runNamed(
@@ -77,6 +94,7 @@ export class PostgresConnection implements DriverConnection {
 
   /** An SQL cursor, unlike the protocol's, lets other statements run between fetches. */
   async openCursor({ sql, params, compiled, chunkSize }: ExecuteRequest): Promise<DriverCursor | undefined> {
+    if (compiled?.statement.kind === 'copyTo') return this.#copyOut(sql, params);
     if (!compiled?.readOnly && !/^[\s(]*(select|values|table)\b/i.test(sql)) return undefined;
     const name = this.#prefix + ++this.#names;
     const ownsTransaction = !this.inTransaction;
@@ -117,6 +135,7 @@ export class PostgresConnection implements DriverConnection {
 
   /** The protocol's own request: it needs no login and no free connection, and poolers pass it on. */
   cancel(): Promise<void> {
+    this.#copy?.abandon();
     const { host, port, processID, secretKey } = this.#client as Client & { processID: number; secretKey: number };
     const request = Buffer.alloc(16);
     [request.length, CANCEL_REQUEST_CODE, processID, secretKey].forEach((n, i) => request.writeInt32BE(n, i * 4));

@@ -5,16 +5,16 @@ import {
   sqlTypes,
   toJsonPath,
   verbatim,
-  wordsOf,
   type Conversion,
   type NodeKinds,
   type Renderer,
   type RenderRule,
 } from '@aludel/plugin-sql/extend';
+import { dateRules } from './render-dates.js';
+import { textRules } from './render-texts.js';
 
 // A lax path would take a lone value for an array of one.
 const PATH: Conversion = { type: sqlTypes.text, convert: (path: (string | number)[]) => `strict ${toJsonPath(path)}` };
-const WORDS: Conversion = { type: sqlTypes.text, convert: (text: string) => wordsOf(text).join(' ') };
 
 /** A list is an array for each operand, so any length is one statement. */
 const inList: RenderRule<NodeKinds['inList']> = (node, out, next) => {
@@ -81,6 +81,8 @@ export const renderer: Renderer = {
   // The E form means the same whatever standard_conforming_strings is.
   string: (text) => `${text.includes('\\') ? 'E' : ''}'${text.replace(/['\\]/g, '$&$&')}'`,
   nodes: {
+    ...dateRules,
+    ...textRules,
     inList,
     arithmetic,
     call,
@@ -95,8 +97,11 @@ export const renderer: Renderer = {
       const cast = type.name === 'enum' && type.native?.['postgres'] ? '::text' : '';
       return `${out.operand(node.operand)}${cast}${plain ? ' COLLATE "default"' : ''} ${node.ignoreCase ? 'ILIKE' : 'LIKE'} ${likePattern(node, out)}`;
     },
-    match: ({ operand, words }, out) =>
-      `to_tsvector('simple', ${out.value(operand)}) @@ plainto_tsquery('simple', ${out.bindConverted(words, WORDS, 'match()')})`,
+    notDistinct(node, out, next) {
+      const { left, right } = node;
+      const isNative = !left.type.definition && !right.type.definition;
+      return isNative ? `${out.beside(left, right)} IS NOT DISTINCT FROM ${out.beside(right, left)}` : next(node);
+    },
     jsonPath({ operand, path, type }, out) {
       const found = `jsonb_path_query_first(${out.operand(operand)}::jsonb, ${out.bind(path, { conversion: PATH })}::jsonpath, '{}', true)`;
       if (type.name === 'json') return `NULLIF(${found}, 'null')`;

@@ -11,6 +11,8 @@ import type { Database } from 'better-sqlite3';
 import { calculate, format, parse, round, sortKey, type Decimal } from './codecs-decimal.js';
 import { spellingFunctions } from './spellings.js';
 import { longest, shortest } from './render-zeros.js';
+import { DATE_FUNCTIONS } from './render-dates.js';
+import { TEXT_FUNCTIONS } from './render-texts.js';
 
 const MOST_PATTERN_BYTES = 50_000;
 
@@ -71,6 +73,8 @@ function jsonKey(text: string): string {
 /** Each gives NULL if its first argument is NULL. */
 const FUNCTIONS: Record<string, (value: unknown, ...rest: unknown[]) => unknown> = {
   ...spellingFunctions,
+  ...DATE_FUNCTIONS,
+  ...TEXT_FUNCTIONS,
   aludel_fold: (text) => foldCase(String(text)),
   aludel_lower: (text) => lower(String(text)),
   aludel_upper: (text) => upper(String(text)),

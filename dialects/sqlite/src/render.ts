@@ -1,4 +1,9 @@
 import {
+  Alias,
+  Column,
+  Table,
+  verbatim,
+  type Expression,
   isInteger,
   isTextual,
   sqlTypes,
@@ -11,6 +16,8 @@ import {
 } from '@aludel/plugin-sql/extend';
 import { comparisonRules, keyed } from './render-comparisons.js';
 import { statementRules } from './render-statements.js';
+import { dateRules } from './render-dates.js';
+import { textRules } from './render-texts.js';
 
 const PATH: Conversion = { type: sqlTypes.text, convert: toJsonPath };
 const WORDS: Conversion = {
@@ -64,6 +71,18 @@ const call: RenderRule<NodeKinds['call']> = (node, out, next) => {
   return next(name === 'count' && isDistinct ? node.with({ args: args.map((arg) => keyed(arg, 'equal', out)) }) : node);
 };
 
+/** FTS5 has a rank only beside its own MATCH, and the best is the lowest. */
+const matchRank: RenderRule<NodeKinds['matchRank']> = ({ operand, words }, out) => {
+  if (!(operand instanceof Column)) return out.unsupported('matchRank() of an expression', 'Use a column.');
+  const { source, name } = operand;
+  const table = source instanceof Alias ? source.body : source;
+  if (!(table instanceof Table)) return out.unsupported('matchRank() of a subquery', 'Select the rank inside it.');
+  const again = out.freshName();
+  const found = `${again}.${out.quote(name)} MATCH ${out.bindConverted(words, WORDS, 'matchRank()')}`;
+  const same = `${again}.rowid = ${out.nameOf(source)}.rowid`;
+  return `COALESCE((SELECT -rank FROM ${out.quote(table.schema, table.name)} ${again} WHERE ${found} AND ${same}), 0)`;
+};
+
 export const renderer: Renderer = {
   quote: (name) => `"${name.replaceAll('"', '""')}"`,
   placeholder: () => '?',
@@ -71,6 +90,8 @@ export const renderer: Renderer = {
   nodes: {
     ...comparisonRules,
     ...statementRules,
+    ...dateRules,
+    ...textRules,
     cast,
     call,
     arithmetic(node, out, next) {
@@ -83,9 +104,17 @@ export const renderer: Renderer = {
       const names = node.target.map(({ name, type }) =>
         type.caseInsensitive ? `aludel_fold(${out.quote(name)})` : out.quote(name),
       );
-      if (names.length === 0) return next(node);
+      if (names.length === 0 || node.index) return next(node);
       return `ON CONFLICT (${names.join(', ')})${next(node.with({ target: [] })).slice('ON CONFLICT'.length)}`;
     },
+    targetIndex(node, out, next) {
+      const folded = (term: Expression): Expression =>
+        term instanceof Column && term.type.caseInsensitive
+          ? verbatim(`aludel_fold(${out.quote(term.name)})`, term.type)
+          : term;
+      return next(node.with({ terms: node.terms.map(folded) }));
+    },
+    matchRank,
     jsonPath({ operand, path, type }, out) {
       const [json, at] = [out.operand(operand), out.bind(path, { conversion: PATH })];
       if (type.name === 'json') return `NULLIF(${json} -> ${at}, 'null')`;

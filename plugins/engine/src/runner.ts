@@ -17,8 +17,10 @@ import { decodeRows } from './decode.js';
 import type { EngineEvents } from './events.js';
 import { checkCount, checkLimits, checkOptionNames } from './options.js';
 import type { RowCursor } from './request.js';
-import type { QueryResult } from './statement-runner.js';
+import type { ExecuteManyOptions, QueryResult } from './statement-runner.js';
 import { limitsNow } from './transaction/begin-options.js';
+import { checkParamSets, runForEachSet } from './batch/param-sets.js';
+import { insertForKeys, isPlainInsertOfKeys } from './batch/returned-keys.js';
 
 export const EXECUTE_OPTIONS = ['params', 'signal', 'timeout', 'context'];
 
@@ -82,11 +84,15 @@ export abstract class BaseRunner implements Runner {
     }
   }
 
-  async execute<Row>(statement: Statement<Row>, options?: RunOptions): Promise<QueryResult<Row>> {
-    if (options !== undefined) checkOptionNames(options, this.runtime.optionNames, 'execute()');
+  async execute<Row>(statement: Statement<Row>, options?: RunOptions & ExecuteManyOptions): Promise<QueryResult<Row>> {
+    if (options !== undefined) {
+      if ('paramSets' in Object(options)) return this.#executeMany(statement, options);
+      checkOptionNames(options, this.runtime.optionNames, 'execute()');
+    }
     const node = nodeOf(statement);
     const learning = this.runtime.ready(options);
     if (learning) await learning;
+    if (isPlainInsertOfKeys(node)) return this.atomically((open) => insertForKeys(open, node, options), options);
     const parts = this.runtime.compiler.split(node);
     if (parts.length > 1) return this.atomically((transaction) => executeParts(transaction, parts, options), options);
     const { compiled, values } = this.runtime.compiler.compile(parts[0]!);
@@ -99,7 +105,7 @@ export abstract class BaseRunner implements Runner {
     const node = nodeOf(statement);
     await this.runtime.ready(options);
     const parts = this.runtime.compiler.split(node);
-    if (parts.length > 1) {
+    if (parts.length > 1 || isPlainInsertOfKeys(node)) {
       const { chunkSize: _chunkSize, ...others } = options;
       return yield* (await this.execute(statement, others)).rows;
     }
@@ -130,6 +136,18 @@ export abstract class BaseRunner implements Runner {
     const timeout = options?.timeout ?? limits?.timeout ?? this.runtime.statementTimeout;
     const context = options?.context ?? defaults?.context;
     return { sql, params, compiled, transaction, connection, chunkSize, signal, timeout, context, options };
+  }
+
+  async #executeMany<Row>(
+    statement: Statement<Row>,
+    { paramSets, ...options }: RunOptions & ExecuteManyOptions,
+  ): Promise<QueryResult<Row>> {
+    if (paramSets === undefined) return this.execute(statement, options);
+    checkOptionNames(options, this.runtime.optionNames, 'execute()');
+    checkParamSets(paramSets);
+    const node = nodeOf(statement);
+    if (paramSets.length === 0) return { rows: [], rowCount: 0 };
+    return this.atomically((open) => runForEachSet(open, node, paramSets, options), options);
   }
 
   async #open(compiled: CompiledStatement, values: readonly unknown[], options: RunOptions = {}): Promise<RowCursor> {

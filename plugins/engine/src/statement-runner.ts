@@ -10,6 +10,12 @@ export interface ExecuteOptions {
   readonly timeout?: number | undefined;
 }
 
+/** How `execute` runs a statement. */
+export interface ExecuteManyOptions extends ExecuteOptions {
+  /** Runs it once for each of these sets of `params`, in order and in one transaction. The results are added up. */
+  readonly paramSets?: readonly Readonly<Record<string, unknown>>[] | undefined;
+}
+
 /** How one statement is streamed. Its `timeout` is for each chunk. */
 export interface StreamOptions extends ExecuteOptions {
   /** How many rows are fetched at a time. 1,000 by default. */
@@ -32,7 +38,7 @@ export interface StatementRunner<Extra = unknown> {
    * @example
    * const { rows } = await db.execute(select(users).where(users.c.name.eq('ed')));
    */
-  execute<Row>(statement: Statement<Row>, options?: ExecuteOptions & Extra): Promise<QueryResult<Row>>;
+  execute<Row>(statement: Statement<Row>, options?: ExecuteManyOptions & Extra): Promise<QueryResult<Row>>;
   /**
    * Gives a statement's rows one by one, in flat memory. Other statements may run inside the loop.
    *

@@ -93,6 +93,38 @@ export interface Capabilities {
   readonly collations?: boolean;
   /** The calendar lacks 5 to 14 October 1582, so those dates are refused. */
   readonly calendarGap?: boolean;
+  /** The dialect renders `dateAdd`, `dateTrunc`, `datePart` and `elapsed`. */
+  readonly dateArithmetic?: boolean;
+  /** The dialect renders `regexpMatch` and `regexpReplace`. */
+  readonly regularExpressions?: boolean;
+  /** The dialect renders `stringAgg` and `toJson`. */
+  readonly orderedAggregates?: boolean;
+  /** `aggregateStrings()` takes `distinct()`. */
+  readonly distinctStrings?: boolean;
+  /** The dialect renders `matchRank`. */
+  readonly fullTextRank?: boolean;
+  /** A full-text search can name its language. */
+  readonly fullTextLanguages?: boolean;
+  /** DISTINCT ON. Without it, the rows are numbered. */
+  readonly distinctOn?: boolean;
+  /** ROLLUP, CUBE and GROUPING SETS. Without them, each grouping is a member of a UNION ALL. */
+  readonly groupingSets?: boolean;
+  /** The body of a CTE can be a write. */
+  readonly writesInCtes?: boolean;
+  /** FOR NO KEY UPDATE and FOR KEY SHARE. */
+  readonly keyLocks?: boolean;
+  /** VALUES is a query, with the columns `column1`, `column2`… Without it, each row is a member of a UNION ALL. */
+  readonly valuesAsQuery?: boolean;
+  /** A function can be a source. */
+  readonly tableFunctions?: boolean;
+  /** The alias of such a function can name its columns. */
+  readonly functionColumnLists?: boolean;
+  /** An upsert can target the partial and expression indexes that the database has. */
+  readonly upsertIndexes?: boolean;
+  /** Where the hint for a table stands: after the table, or in a comment after the statement's first word. */
+  readonly tableHints?: 'after' | 'comment';
+  /** The kit runs its cases for what needs no rule of the dialect's, such as `values()` and `returningKeys()`. */
+  readonly emulatedSql?: boolean;
 }
 
 /** How the values of one type travel to and from a database. No function is called with null. */

@@ -20,6 +20,8 @@ export interface Case {
   readonly title: string;
   /** Capabilities that must be truthy, or a test of them. Otherwise the case is reported as skipped. */
   readonly needs?: readonly (keyof Capabilities)[] | ((capabilities: Capabilities) => boolean);
+  /** It is about SQL that a dialect need not have heard of. */
+  readonly isOptional?: boolean;
   /** Fails by throwing, as `node:assert` does. */
   run(context: CaseContext): Promise<void>;
 }

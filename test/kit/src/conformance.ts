@@ -28,6 +28,8 @@ export interface ConformanceOptions {
   readonly areas?: readonly ConformanceArea[];
   /** Sees each statement shape that the cases compile, for instance to render it for another dialect. */
   onStatement?(recorded: RecordedStatement): void;
+  /** The same for the cases about optional SQL, such as date arithmetic, which `onStatement` does not see. */
+  onOptionalStatement?(recorded: RecordedStatement): void;
 }
 
 /**
@@ -59,7 +61,8 @@ export async function conformance(options: ConformanceOptions): Promise<void> {
         skip?.(`${title} (${reason})`);
         continue;
       }
-      const record = (statement: Node, config: Preset) => onStatement?.({ title, statement, config });
+      const listener = testCase.isOptional ? options.onOptionalStatement : onStatement;
+      const record = (statement: Node, config: Preset) => listener?.({ title, statement, config });
       test(title, () => {
         const result = turn.then(() => runCase(testCase, { capabilities, dialect, record }));
         turn = result.catch(() => {});

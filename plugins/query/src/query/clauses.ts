@@ -15,6 +15,7 @@ import { checkArity } from '@aludel/plugin-sql/internal';
 import { ofTargetClass, withSources } from './joins.js';
 import type { AttributeFilter, EntitiesIn, EntityLike, QueryTypes } from './result-types.js';
 import { withSelect, conditionsOf, runOptionsOf, type QueryState } from './state.js';
+import type { HintOptions } from '@aludel/plugin-sql';
 
 /** The clauses of an entity query that leave its type as it is. Each method returns a new query. */
 export abstract class QueryClauses<Types extends QueryTypes> {
@@ -90,7 +91,8 @@ export abstract class QueryClauses<Types extends QueryTypes> {
   /** Drops the ordering given so far. @example newestFirst.unordered().orderBy(User.c.name) */
   unordered(): this {
     checkArity(arguments, 0, 'unordered()');
-    return this.#with(this.state.select.with({ ordering: [] }));
+    const { select } = this.state;
+    return this.#with(select.with({ ordering: [], firstOfEach: select.firstOfEach?.with({ ordering: [] }) }));
   }
 
   /** Gives at most that many results. The primary key breaks ties. @example session.query(User).limit(10) */
@@ -112,6 +114,16 @@ export abstract class QueryClauses<Types extends QueryTypes> {
   }
 
   /**
+   * Of the rows that are equal in the terms, keeps the first in the query's order.
+   *
+   * @example
+   * session.query(Order).distinctOn(Order.c.userId).orderBy(Order.c.placedAt.desc());
+   */
+  distinctOn(...terms: [ExpressionLike, ...ExpressionLike[]]): this {
+    return this.#with(this.state.select.distinctOn(...terms));
+  }
+
+  /**
    * Locks the rows until the transaction ends, and refreshes their objects.
    *
    * @example
@@ -124,6 +136,37 @@ export abstract class QueryClauses<Types extends QueryTypes> {
   /** As `forUpdate`, but others may take the same lock. @example await session.query(Account).forShare().get(1); */
   forShare(options?: LockOptions): this {
     return this.#with(this.state.select.forShare(options));
+  }
+
+  /** As `forUpdate`, but others may still refer to the rows. @example await session.query(Account).forNoKeyUpdate().get(1); */
+  forNoKeyUpdate(options?: LockOptions): this {
+    return this.#with(this.state.select.forNoKeyUpdate(options));
+  }
+
+  /** Locks the rows only against deletes, and changes of their keys. @example await session.query(Account).forKeyShare().get(1); */
+  forKeyShare(options?: LockOptions): this {
+    return this.#with(this.state.select.forKeyShare(options));
+  }
+
+  /** Adds a comment to the query's SELECT, which the server's logs show. @example session.query(User).comment('login') */
+  comment(text: string): this {
+    checkArity(arguments, 1, 'comment()');
+    return this.#with(this.state.select.comment(text));
+  }
+
+  /** Adds SQL text after the word SELECT. Never pass it what a user typed. @example query.prefixWith('SQL_NO_CACHE', { dialect: 'mysql' }) */
+  prefixWith(text: string, options?: HintOptions): this {
+    return this.#with(this.state.select.prefixWith(text, options));
+  }
+
+  /** Adds SQL text as a hint for one table. @example query.withHint(User, 'USE INDEX (by_name)', { dialect: 'mysql' }) */
+  withHint(source: EntityLike | SourceLike, text: string, options?: HintOptions): this {
+    return this.#with(this.state.select.withHint(source as SourceLike, text, options));
+  }
+
+  /** Adds SQL text at the end of the statement. @example query.withStatementHint('OPTION (RECOMPILE)', { dialect: 'mssql' }) */
+  withStatementHint(text: string, options?: HintOptions): this {
+    return this.#with(this.state.select.withStatementHint(text, options));
   }
 
   /** In a subquery, says that these belong to the enclosing query, where that is not inferred. @example inner.correlate(User) */

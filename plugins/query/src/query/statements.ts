@@ -107,7 +107,11 @@ function checkWritten({ select, written }: QueryState, purpose: Purpose): void {
     filter ??
     groupFilter ??
     lock ??
-    (isDistinct || isPaged(select) || sources.length + grouping.length + ordering.length > 0);
+    select.firstOfEach ??
+    (isDistinct ||
+      select.additions.length > 0 ||
+      isPaged(select) ||
+      sources.length + grouping.length + ordering.length > 0);
   if (!hasClauses && (purpose === 'all' || (purpose === 'stream' && written!.kind !== 'raw'))) return;
   throw new AludelError(
     'INVALID_OPERATION',
@@ -174,7 +178,7 @@ export function settled(state: QueryState): QueryState {
   const entity = onlyEntity(state);
   if (!entity || state.written) return state;
   const whole = standalone(withPresence(state), [entity]);
-  if (!isPaged(whole) && !(entity.unique && mayRepeat(whole, entity, state.fanOut))) return state;
+  if (!isPaged(whole) && !whole.firstOfEach && !(entity.unique && mayRepeat(whole, entity, state.fanOut))) return state;
   const select = withColumns(pageByObjects(whole, entity, false), entity.primaryKey);
   return { ...state, select, joined: [entity], fanOut: false };
 }

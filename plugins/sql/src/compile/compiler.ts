@@ -10,7 +10,7 @@ import { expressionRules } from '../render/expressions.js';
 import { queryRules } from '../render/queries.js';
 import type { RenderRule } from '../render/rules.js';
 import { sourceRules } from '../render/sources.js';
-import { SqlWriter } from '../render/writer.js';
+import { clauses, SqlWriter } from '../render/writer.js';
 import { writeRules } from '../render/writes.js';
 import { Insert } from '../statements/insert.js';
 import type { SqlType } from '../types/sql-type.js';
@@ -20,8 +20,25 @@ import { describeResult, type CompiledStatement } from './compiled.js';
 import { effectsOf } from './effects.js';
 import { decoderOf } from './decoder.js';
 import { splitInsert } from './split.js';
+import { statementHints } from '../render/additions.js';
+import { aggregateRules } from '../render/aggregates.js';
+import { dateRules } from '../render/dates.js';
+import { groupingRules } from '../render/grouping-sets.js';
+import { emulatedRoot, outermostRules } from '../render/outermost.js';
+import { rowSourceRules } from '../render/row-sources.js';
+import { Write } from '../statements/write.js';
 
-const STANDARD = { ...conditionRules, ...expressionRules, ...sourceRules, ...queryRules, ...writeRules };
+const STANDARD = {
+  ...conditionRules,
+  ...expressionRules,
+  ...sourceRules,
+  ...queryRules,
+  ...writeRules,
+  ...dateRules,
+  ...aggregateRules,
+  ...groupingRules,
+  ...rowSourceRules,
+};
 
 /** Turns statements into SQL for one database: the service `compiler`. */
 export class Compiler {
@@ -119,7 +136,7 @@ export class Compiler {
       let list = rules.get(kind);
       if (!list) {
         const own = (all: object): RenderRule[] => (Object.hasOwn(all, kind) ? [all[kind as never]] : []);
-        rules.set(kind, (list = [...own(STANDARD), ...own(dialect.renderer.nodes)]));
+        rules.set(kind, (list = [...own(STANDARD), ...own(dialect.renderer.nodes), ...own(outermostRules)]));
       }
       return list;
     };
@@ -130,8 +147,10 @@ export class Compiler {
     const statement = toStatement(compilation.statement);
     // This checks the depth of what the hook made, before any rule recurses over it.
     shapeOf(statement);
-    const out = new SqlWriter(dialect, rulesFor, statement, cellsOf(values) ?? []);
-    const bind = createBinder(out.sql(statement), out.slots, dialect);
+    const root = emulatedRoot(statement, dialect.capabilities);
+    const out = new SqlWriter(dialect, rulesFor, root, cellsOf(values) ?? []);
+    const text = clauses(out.sql(root), !(root instanceof Write) && statementHints(out));
+    const bind = createBinder(text, out.slots, dialect);
     const result = describeResult(statement, (type) => out.codec(type));
     return {
       compiled: { statement, ...effectsOf(statement, dialect.capabilities), ...result, bind },

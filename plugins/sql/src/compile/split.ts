@@ -1,3 +1,4 @@
+import { AludelError } from '@aludel/kernel';
 import type { Capabilities } from '../dialect.js';
 import { isBound } from '../expressions/coerce.js';
 import { valueNode } from '../expressions/kinds.js';
@@ -76,5 +77,14 @@ export function splitInsert(statement: Insert, capabilities: Capabilities): Inse
     part.bound += bound;
     part.bytes += bytes;
   }
+  if (parts.length > 1) checkNoInnerWrite(statement);
   return parts.map(({ rows, sent }) => statement.with({ rows, columns: columns.filter((_, at) => sent[at]) }));
+}
+
+/** Each part would run the write again. */
+function checkNoInnerWrite(statement: Insert): void {
+  walk(statement, ({ kind }) => {
+    if (kind !== 'writeBody') return;
+    throw new AludelError('UNSUPPORTED', 'An INSERT with a write in a CTE cannot be sent in parts. Insert fewer rows.');
+  });
 }

@@ -7,6 +7,9 @@ import { Expression } from './expression.js';
 import type { Ordering } from './kinds.js';
 import { junction } from './operators.js';
 import type { Condition, ExpressionLike, OrderTerm } from './typing.js';
+import type { Alias } from '../tables/alias.js';
+import { tableValued, type TableValuedOptions } from '../tables/row-sources.js';
+import type { Builders, RowOfBuilders } from '../tables/table.js';
 
 /** The ends of a window's frame, counted from the current row: negative before it, and null for no bound. */
 export type Frame = readonly [start: number | null, end: number | null];
@@ -37,8 +40,12 @@ const CALL = describeKind('call', 'expression', {
   isDistinct: 'data',
   condition: 'node',
   window: 'node',
+  ordering: 'nodes',
+  isWithinGroup: 'data',
   type: 'type',
 });
+
+const NO_ORDER: readonly never[] = [];
 
 /** A call of a function, an aggregate or a window function. */
 export class Call<T = unknown, S extends string = string> extends Expression<T, S> {
@@ -54,6 +61,10 @@ export class Call<T = unknown, S extends string = string> extends Expression<T, 
   declare readonly condition: Expression | undefined;
   /** Its OVER clause. */
   declare readonly window: ReturnType<typeof windowNode> | undefined;
+  /** The order in which an aggregate takes its rows. */
+  declare readonly ordering: readonly Ordering[] | undefined;
+  /** Whether that order stands in WITHIN GROUP, and not after the arguments. */
+  declare readonly isWithinGroup: boolean | undefined;
 
   /** @internal */
   constructor(name: string, args: readonly Expression[], type: SqlType, portable: boolean = true) {
@@ -62,6 +73,7 @@ export class Call<T = unknown, S extends string = string> extends Expression<T, 
     this.portable = portable;
     this.args = args;
     this.isDistinct = false;
+    this.ordering = NO_ORDER;
   }
 
   /** Aggregates each different value once. @example count(orders.c.userId).distinct() */
@@ -75,6 +87,30 @@ export class Call<T = unknown, S extends string = string> extends Expression<T, 
   filter(...conditions: Condition[]): Call<T, S> {
     const condition = junction('and', this.condition ? [this.condition, ...conditions] : conditions);
     return (this as Call).with({ condition }) as never;
+  }
+
+  /** The order in which an aggregate takes its rows. @example aggregateStrings(tags.c.name, ', ').orderBy(tags.c.name) */
+  orderBy(...terms: [OrderTerm, ...OrderTerm[]]): Call<T, S> {
+    if (this.portable && this.name !== 'string_agg' && this.name !== 'json_agg') {
+      throw invalidArgument(`The order of the rows means nothing to ${this.name}(). For a window, use over().`);
+    }
+    return (this as Call).with({ ordering: [...(this.ordering ?? []), ...terms.map(toOrdering)] }) as never;
+  }
+
+  /** WITHIN GROUP, for an aggregate that takes its order so. @example fn('percentile_cont', [0.5], float()).withinGroup(users.c.age) */
+  withinGroup(...terms: [OrderTerm, ...OrderTerm[]]): Call<T, S> {
+    return (this.orderBy(...terms) as Call).with({ isWithinGroup: true }) as never;
+  }
+
+  /**
+   * Makes a function that returns rows a source. Its arguments may read the sources before it.
+   *
+   * @example
+   * const tags = fn('json_each', [posts.c.tags]).tableValued({ value: text() });
+   */
+  tableValued<B extends Builders>(columns: B, options: TableValuedOptions = {}): Alias<RowOfBuilders<B>, 'function'> {
+    if (this.portable) throw invalidArgument('Only a function that fn() calls can be a source.');
+    return tableValued(this, columns, options) as never;
   }
 
   /** Makes it a window function. @example sum(orders.c.total).over({ orderBy: orders.c.id, rows: [null, 0] }) */

@@ -6,7 +6,8 @@ import type { SqlType } from '../types/sql-type.js';
 import { calculate } from './arithmetic.js';
 import { constructWith } from './construct.js';
 import { collateNode, labelNode, nullTestNode, Ordering } from './kinds.js';
-import { compare, concatenate, jsonPath, junction, like, match, membership, negate } from './operators.js';
+import { compare, concatenate, jsonPath, junction, like, membership, negate, notDistinct } from './operators.js';
+import { match, matchRank, regexpMatch, regexpReplace, type MatchOptions, type RegexpOptions } from './search.js';
 import type { AtPath, ExpressionLike, NullIn, Operand, SourceOf, Typed, Untyped, ValueOf } from './typing.js';
 
 /** A condition on values of type `T`: null where they are. */
@@ -72,6 +73,18 @@ export class Expression<out T = unknown, out S extends string = string> extends 
   ne<O>(other: (Operand<T> | null) & O): Compared<T, S, O> {
     checkArity(arguments, 1, 'ne()', 'For several values, use in().');
     return compare('<>', this, other) as never;
+  }
+
+  /** As `ne()`, but never null: null differs from every value, and not from null. @example a.c.city.isDistinctFrom(b.c.city) */
+  isDistinctFrom(other: Operand<T> | null): Expression<boolean, never> {
+    checkArity(arguments, 1, 'isDistinctFrom()');
+    return negate(notDistinct(this, other)) as never;
+  }
+
+  /** As `eq()`, but never null: null equals null. @example users.c.bossId.isNotDistinctFrom(param('boss')) */
+  isNotDistinctFrom(other: Operand<T> | null): Expression<boolean, never> {
+    checkArity(arguments, 1, 'isNotDistinctFrom()');
+    return notDistinct(this, other) as never;
   }
 
   /** `<`. @example users.c.age.lt(18) */
@@ -155,8 +168,27 @@ export class Expression<out T = unknown, out S extends string = string> extends 
   }
 
   /** Full-text search for all of the words. @example posts.c.body.match('unit work') */
-  match(words: Text): Predicate<T, S> {
-    return match(this, words) as never;
+  match(words: Text, options: MatchOptions = {}): Predicate<T, S> {
+    return match(this, words, options) as never;
+  }
+
+  /** How well the text fits the words of a `match()`: the more, the better. @example orderBy(posts.c.body.matchRank('unit').desc()) */
+  matchRank(words: Text, options: MatchOptions = {}): Expression<number | NullIn<T>, S> {
+    return matchRank(this, words, options) as never;
+  }
+
+  /** Whether a regular expression matches anywhere in the text. @example users.c.name.regexpMatch('^[A-Z]') */
+  regexpMatch<O>(pattern: Text & O, options: RegexpOptions = {}): Compared<T, S, O> {
+    return regexpMatch(this, pattern, options) as never;
+  }
+
+  /** Replaces every match. `$1` to `$9` are its groups, and `$$` is a dollar. @example users.c.name.regexpReplace(' +', ' ') */
+  regexpReplace(
+    pattern: Text,
+    replacement: string | Untyped,
+    options: RegexpOptions = {},
+  ): Expression<string | NullIn<T>, S> {
+    return regexpReplace(this, pattern, replacement, options) as never;
   }
 
   /** `+`. @example items.c.stock.add(1) */

@@ -22,6 +22,11 @@ export const valueNode = defineExpression<{ cell: Cell }>('value', { cell: 'valu
 export const deferredNode = defineExpression<{ cell: Cell }>('deferred', { cell: 'value' });
 export const paramNode = defineExpression<{ name: string }>('param', { name: 'data' });
 export const comparisonNode = defineExpression<Binary<ComparisonOperator>>('comparison', BINARY, 'condition');
+export const notDistinctNode = defineExpression<{ left: Expression; right: Expression }>(
+  'notDistinct',
+  { left: 'node', right: 'node' },
+  'condition',
+);
 export const junctionNode = defineExpression<{ operator: 'and' | 'or'; terms: readonly Expression[] }>(
   'junction',
   { operator: 'data', terms: 'nodes' },
@@ -49,9 +54,9 @@ export const likeNode = defineExpression<Unary & { pattern: Expression; mode: Li
   { operand: 'node', pattern: 'node', mode: 'data', ignoreCase: 'data' },
   'condition',
 );
-export const matchNode = defineExpression<Unary & { words: Expression }>(
+export const matchNode = defineExpression<Unary & { words: Expression; language?: string }>(
   'match',
-  { operand: 'node', words: 'node' },
+  { operand: 'node', words: 'node', language: 'data' },
   'condition',
 );
 export const existsNode = defineExpression<{ query: Node }>('exists', { query: 'node' }, 'condition');

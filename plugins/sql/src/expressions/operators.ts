@@ -12,12 +12,12 @@ import type { Expression } from './expression.js';
 import {
   comparisonNode,
   concatNode,
+  notDistinctNode,
   inListNode,
   inQueryNode,
   jsonPathNode,
   junctionNode,
   likeNode,
-  matchNode,
   notNode,
   nullTestNode,
   type ComparisonOperator,
@@ -50,6 +50,12 @@ export function compare(operator: ComparisonOperator, left: Expression, value: u
     throw wrongType(left, `is text, and cannot be compared with a value of type ${right.type.name}. Pass a string`);
   }
   return comparison(operator, left.type === sqlTypes.unknown ? toOperand(left, right) : left, right);
+}
+
+/** Equality by which null equals null, and nothing else. */
+export function notDistinct(operand: Expression, value: unknown): Expression {
+  const equal = compare('=', operand, value);
+  return comparisonNode.is(equal) ? notDistinctNode({ left: equal.left, right: equal.right }) : equal;
 }
 
 export function wrongType(operand: Expression, problem: string): AludelError {
@@ -124,12 +130,12 @@ export function membership(operands: readonly Expression[], list: unknown, tuple
   return inListNode({ operands, list: boundValue(checkedRows(operands, list, tuples), sqlTypes.unknown), tuples });
 }
 
-function textOperand(value: unknown, name: string): Expression {
+export function textOperand(value: unknown, name: string): Expression {
   if (value === null) throw new AludelError('INVALID_VALUE', `${name}() takes a string, not null.`);
   return checkTextual(toOperand(value, { type: sqlTypes.text, name }));
 }
 
-function checkTextual(operand: Expression): Expression {
+export function checkTextual(operand: Expression): Expression {
   if (isTextual(operand.type) || operand.type.name === 'unknown') return operand;
   throw wrongType(operand, 'is not text. Use cast(…, text()) first');
 }
@@ -141,10 +147,6 @@ export function like(operand: Expression, pattern: unknown, mode: LikeMode, igno
     mode,
     ignoreCase: ignoreCase || operand.type.caseInsensitive === true,
   });
-}
-
-export function match(operand: Expression, words: unknown): Expression {
-  return matchNode({ operand: checkTextual(operand), words: textOperand(words, 'match') });
 }
 
 export function concatenate(values: readonly unknown[]): Expression {

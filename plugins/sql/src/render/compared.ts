@@ -8,6 +8,7 @@ import { isUntyped, storedType } from '../types/definition.js';
 import type { SqlType } from '../types/sql-type.js';
 import { verbatim, type NodeKinds } from './rules.js';
 import type { SqlWriter } from './writer.js';
+import { mapChildren } from '../nodes/traverse.js';
 
 type Convert = (sql: string) => string;
 type Render = (node: Node) => string;
@@ -129,6 +130,19 @@ export function withCompared(node: Node, out: SqlWriter, render: Render): string
       const plain = plainType(cast.type);
       return assign(render(cast.with({ operand, type: plain })), plain);
     }
+    case 'dateAdd':
+    case 'dateTrunc': {
+      const moment = node as NodeKinds['dateTrunc'];
+      const operand = inPlainForm(moment.operand, plainType(moment.type), out);
+      if (operand === moment.operand) return render(node);
+      const text = render(moment.with({ operand, type: operand.type }));
+      return out.codec(moment.type).assign?.(text, operand.type) ?? text;
+    }
+    case 'extract':
+    case 'dateDiff':
+      return render(
+        mapChildren(node, (child) => inPlainForm(child as Expression, plainType((child as Expression).type), out)),
+      );
     case 'call':
       return call(node as NodeKinds['call'], out, render);
     default:

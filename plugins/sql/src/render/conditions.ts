@@ -1,6 +1,6 @@
 import { isBound } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
-import { concatNode, type LikeMode } from '../expressions/kinds.js';
+import { comparisonNode, concatNode, type LikeMode } from '../expressions/kinds.js';
 import { Query } from '../statements/query.js';
 import { sqlTypes } from '../types/built-in.js';
 import { verbatim, type NodeKinds, type RenderRules } from './rules.js';
@@ -109,6 +109,15 @@ export const conditionRules: RenderRules = {
     checkComparable([left, right], out);
     return `${out.beside(left, right)} ${operator} ${out.beside(right, left)}`;
   },
+  notDistinct({ left, right }, out) {
+    // The comparison is the dialect's own, and an index can serve it.
+    const [a, b] = [out.operand(left), out.operand(right)];
+    const equal = out.condition(comparisonNode({ operator: '=', left, right }));
+    return `(${equal} AND ${a} IS NOT NULL AND ${b} IS NOT NULL) OR (${a} IS NULL AND ${b} IS NULL)`;
+  },
+  regexpMatch: (_, out) => out.unsupported('regexpMatch()', 'Use like().'),
+  regexpReplace: (_, out) => out.unsupported('regexpReplace()', 'Replace the text after it is read.'),
+  matchRank: (_, out) => out.unsupported('matchRank()'),
   junction({ operator, terms }, out) {
     if (terms.length === 0) return operator === 'and' ? '1 = 1' : '1 = 0';
     return chain(

@@ -9,7 +9,8 @@ import { unlabelled } from '../tables/join.js';
  * those terms. It is for a database that does not see that the rest of a row depends on its key.
  */
 export function groupingWithDependents({ grouping, selection, groupFilter, ordering }: Select): readonly Expression[] {
-  if (grouping.length === 0) return grouping;
+  // Beside grouping sets, one more term would be in every set.
+  if (grouping.length === 0 || grouping.some(({ kind }) => kind === 'groupingSets')) return grouping;
   const terms = [...grouping];
   const isGrouped = (column: Column): boolean => terms.some((term) => sameColumn(unlabelled(term), column));
   for (const root of [...selection, ...(groupFilter ? [groupFilter] : []), ...ordering]) {

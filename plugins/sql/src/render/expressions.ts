@@ -3,7 +3,7 @@ import { MARK } from '../compile/binding.js';
 import { Call, type Frame } from '../expressions/call.js';
 import { isBound } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
-import { arithmeticNode, caseNode, castNode, comparisonNode } from '../expressions/kinds.js';
+import { arithmeticNode, caseNode, castNode, comparisonNode, type Ordering } from '../expressions/kinds.js';
 import type { Raw } from '../expressions/raw.js';
 import { leavesOf } from '../tables/join.js';
 import { Source } from '../tables/source.js';
@@ -56,6 +56,11 @@ function withoutFilter(node: Call, out: SqlWriter): Call {
   return node.with({ args: [kept], condition: undefined });
 }
 
+/** ORDER BY with its terms, or nothing if there are none. */
+export function orderByClause(ordering: readonly Ordering[], out: SqlWriter): string {
+  return ordering.length > 0 ? `ORDER BY ${ordering.map((term) => out.sql(term)).join(', ')}` : '';
+}
+
 function call(node: Call, out: SqlWriter): string {
   if (node.condition && !out.capabilities.aggregateFilter) return out.sql(withoutFilter(node, out));
   const { name, portable, args, isDistinct, condition, window, type } = node;
@@ -65,8 +70,11 @@ function call(node: Call, out: SqlWriter): string {
     return `(${out.sql(arithmeticNode({ operator: '/', left, right, type }))})`;
   }
   const list = args.map((arg) => (portable && name === 'avg' ? converted(arg, type, out) : out.value(arg))).join(', ');
+  const order = orderByClause(node.ordering ?? [], out);
+  const given = list || (name.toLowerCase() === 'count' ? '*' : '');
   return clauses(
-    `${portable ? name.toUpperCase() : name}(${isDistinct ? 'DISTINCT ' : ''}${list || (name.toLowerCase() === 'count' ? '*' : '')})`,
+    `${portable ? name.toUpperCase() : name}(${clauses(isDistinct && 'DISTINCT', given, !node.isWithinGroup && order)})`,
+    node.isWithinGroup && `WITHIN GROUP (${order})`,
     condition && `FILTER (WHERE ${out.condition(condition)})`,
     window && `OVER (${out.sql(window)})`,
   );
@@ -144,7 +152,7 @@ export const expressionRules: RenderRules = {
     clauses(
       partition.length > 0 &&
         `PARTITION BY ${partition.map((operand) => out.sql(groupingNode({ operand }))).join(', ')}`,
-      ordering.length > 0 && `ORDER BY ${ordering.map((term) => out.sql(term)).join(', ')}`,
+      orderByClause(ordering, out),
       rows && frame('ROWS', rows),
       range && rangeFrame(range, out),
     ),

@@ -37,7 +37,7 @@ export interface SelectClauses {
 }
 
 /** What is named is the SELECT's own. What is only used belongs to an enclosing statement, if one has it. */
-function ownSources(node: Select, out: SqlWriter): Source[] {
+export function ownSources(node: Select, out: SqlWriter): Source[] {
   const implied = impliedSources(node);
   const own = [...explicitSources(node), ...implied.filter(({ identity }) => !out.visible.has(identity))];
   const outer = [...node.correlated, ...implied.filter(({ identity }) => out.visible.has(identity))];
@@ -62,6 +62,11 @@ function checkNotHidden(outer: readonly Source[], own: readonly Source[], out: S
 
 function listed(keyword: string, items: readonly string[]): string {
   return items.length > 0 ? `${keyword} ${items.join(', ')}` : '';
+}
+
+function distinctClause({ isDistinct, firstOfEach }: Select, out: SqlWriter): string {
+  if (!firstOfEach) return isDistinct ? 'DISTINCT' : '';
+  return `DISTINCT ON (${firstOfEach.terms.map((operand) => out.sql(groupingNode({ operand }))).join(', ')})`;
 }
 
 function paging({ limitCount, offsetCount, ordering }: Select | Compound, out: SqlWriter): string {
@@ -104,13 +109,15 @@ export function selectClauses(node: Select, out: SqlWriter): SelectClauses {
         : text;
     };
     return {
-      distinct: node.isDistinct ? 'DISTINCT' : '',
+      distinct: distinctClause(node, out),
       columns: columns.join(', '),
       from: listed('FROM', from.length === 0 && dummyTable ? [dummyTable] : from),
       where: filter ? `WHERE ${out.condition(filter)}` : '',
       groupBy: listed(
         'GROUP BY',
-        node.grouping.map((operand) => byPosition(out.sql(groupingNode({ operand })), operand)),
+        node.grouping.map((operand) =>
+          operand.kind === 'groupingSets' ? out.sql(operand) : byPosition(out.sql(groupingNode({ operand })), operand),
+        ),
       ),
       having: groupFilter ? `HAVING ${out.condition(groupFilter)}` : '',
       orderBy: listed(
@@ -193,14 +200,14 @@ export const queryRules: RenderRules = {
       limit && `LIMIT ${out.bind(limit, { beside: true })}`,
       offset && `OFFSET ${out.bind(offset, { beside: true })}`,
     ),
-  lock({ strength, wait, of }, out) {
+  lock({ strength, keyOnly, wait, of }, out) {
     if (out.capabilities.rowLocks === false) out.unsupported('row locks', 'Leave the lock out.');
     if (strength === 'share' && out.capabilities.shareLocks === false)
       out.unsupported('forShare()', 'Use forUpdate().');
     if (of.length > 0 && !out.capabilities.lockOf)
       out.unsupported('the "of" of a row lock', 'Leave it out, and all tables are locked.');
     return clauses(
-      `FOR ${strength.toUpperCase()}`,
+      clauses('FOR', keyOnly && (strength === 'share' ? 'KEY' : 'NO KEY'), strength.toUpperCase()),
       listed(
         'OF',
         of.map((source) => (source.kind === 'table' ? out.quote(source.name) : out.nameOf(source))),

@@ -16,6 +16,12 @@ import type { Join } from '../tables/join.js';
 import type { Table } from '../tables/table.js';
 import type { SqlType } from '../types/sql-type.js';
 import type { SqlWriter } from './writer.js';
+import type * as aggregates from '../expressions/aggregates.js';
+import type * as dates from '../expressions/dates.js';
+import type { groupingFlagNode, groupingSetsNode } from '../expressions/grouping.js';
+import type * as search from '../expressions/search.js';
+import type { targetIndexNode } from '../statements/upsert-target.js';
+import type { tableCallNode, valuesListNode, WithColumns, writeBodyNode } from '../tables/row-sources.js';
 
 // These kinds exist only while a statement is rendered, so that a dialect can override one clause.
 /** The LIMIT and OFFSET of a query. */
@@ -131,6 +137,46 @@ export interface NodeKinds {
   conflict: Of<typeof conflictNode>;
   /** The RETURNING of a write. */
   returning: Of<typeof returningNode>;
+  /** IS NOT DISTINCT FROM. */
+  notDistinct: Of<typeof kinds.notDistinctNode>;
+  /** A search for a regular expression, in which a dot matches a line break too. */
+  regexpMatch: Of<typeof search.regexpMatchNode>;
+  /** A text with every match of a regular expression replaced. */
+  regexpReplace: Of<typeof search.regexpReplaceNode>;
+  /** How well a text fits a full-text search. */
+  matchRank: Of<typeof search.matchRankNode>;
+  /** A date or a timestamp plus so many months, days, seconds or microseconds. */
+  dateAdd: Of<typeof dates.dateAddNode>;
+  /** The start of a unit of time, in UTC. */
+  dateTrunc: Of<typeof dates.dateTruncNode>;
+  /** One of the fields of a date, a time or a timestamp from which the others follow, as an integer. */
+  datePart: Of<typeof dates.datePartNode>;
+  /** The microseconds between two timestamps, as a bigint. */
+  elapsed: Of<typeof dates.elapsedNode>;
+  /** Any field of a date. The standard rule works it out from `datePart`. */
+  extract: Of<typeof dates.extractNode>;
+  /** The whole units between two dates. The standard rule works them out from `elapsed`. */
+  dateDiff: Of<typeof dates.dateDiffNode>;
+  /** The texts of a group, joined. */
+  stringAgg: Of<typeof aggregates.stringAggNode>;
+  /** A JSON array of the JSON texts of a group. The standard rule joins them with `stringAgg`. */
+  jsonAgg: Of<typeof aggregates.jsonAggNode>;
+  /** The JSON text of a value, or of an object of values. */
+  jsonItem: Of<typeof aggregates.jsonItemNode>;
+  /** The JSON text of a text or of a float. For null, it is null or `null`. */
+  toJson: Of<typeof aggregates.toJsonNode>;
+  /** ROLLUP, CUBE or GROUPING SETS. */
+  groupingSets: Of<typeof groupingSetsNode>;
+  /** GROUPING of a term. */
+  groupingFlag: Of<typeof groupingFlagNode>;
+  /** The partial or expression index that an upsert targets. */
+  targetIndex: Of<typeof targetIndexNode>;
+  /** A query of given rows. */
+  valuesList: WithColumns<Of<typeof valuesListNode>>;
+  /** A function that returns rows. */
+  tableCall: WithColumns<Of<typeof tableCallNode>>;
+  /** A write as the body of a CTE. */
+  writeBody: WithColumns<Of<typeof writeBodyNode>>;
 }
 
 /** Gives the SQL of a node. `next` gives what the rule before this one would, for this node or another of its kind. */

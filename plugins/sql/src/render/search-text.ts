@@ -7,3 +7,8 @@ export function toJsonPath(path: readonly (string | number)[]): string {
 export function wordsOf(text: string): string[] {
   return text.match(/[\p{L}\p{N}\p{M}]+/gu) ?? [];
 }
+
+/** A replacement in which `$1` is a group and `$$` a dollar, for a database that writes a group as `\1`. */
+export function withBackslashGroups(replacement: string): string {
+  return replacement.replace(/\\|\$[$1-9]/g, (found) => (found === '$$' ? '$' : `\\${found.at(-1)}`));
+}

@@ -17,6 +17,7 @@ import { isUntyped } from '../types/definition.js';
 import { inPlainForm, withCompared } from './compared.js';
 import type { RenderRule } from './rules.js';
 import { ValueWriter, type Conversion } from './values.js';
+import { additionNode, type Addition } from '../statements/additions.js';
 
 /** Kinds whose SQL needs no parentheses beside an operator. */
 const CLOSED = new Set([
@@ -52,6 +53,12 @@ export class SqlWriter extends ValueWriter {
   ctes: Map<object, { readonly text: string; readonly recursive: boolean }> | undefined;
   /** @internal The members of set operations that drop repeats. */
   readonly deduplicated = new Set<Node>();
+  /** @internal The comments, prefixes and hints of the statement or subquery that is being rendered. */
+  additions: readonly Addition[] = [];
+  /** @internal Those of the whole statement. */
+  readonly allAdditions: Addition[] = [];
+  /** @internal The hints that have found their table. */
+  readonly placedHints = new Set<Addition>();
   #hasDefinedTypes = false;
   readonly #rules: RuleLookup;
   readonly #lists = new Map<Node, { visible: object; text: string }>();
@@ -68,6 +75,7 @@ export class SqlWriter extends ValueWriter {
     this.#rules = rules;
     walk(root, (node) => {
       if ((node as Partial<Expression>).type?.definition) this.#hasDefinedTypes = true;
+      if (node.definition === additionNode.definition) this.allAdditions.push(node as Addition);
       const source = node instanceof Column ? node.source : node;
       if (source instanceof Source && source.name !== undefined) this.#takenNames.add(source.name.toLowerCase());
       if (!(source instanceof Table)) return;

@@ -14,6 +14,7 @@ import type { Source } from '../tables/source.js';
 import type { Table } from '../tables/table.js';
 import { returningNode, verbatim, type NodeKinds, type RenderRules } from './rules.js';
 import { clauses, type SqlWriter } from './writer.js';
+import { decorated, statementHints } from './additions.js';
 
 function fromDefault(source: ColumnDefault | undefined, { type }: Column): Expression | undefined {
   if (!source || 'server' in source) return undefined;
@@ -124,7 +125,9 @@ export function setList(assignments: readonly Assignment[], out: SqlWriter): str
 
 /** Renders a write, with its CTEs before it where the database allows, and subqueries correlated to `sources`. */
 export function inWrite(sources: readonly Source[], out: SqlWriter, render: () => string): string {
-  const scoped = (): string => out.scoped(identitiesOf(sources), render);
+  // A write inside a CTE is rendered while the WITH of the whole statement is collected.
+  const hints = out.ctes ? '' : statementHints(out);
+  const scoped = (): string => clauses(decorated(out.scoped(identitiesOf(sources), render), out), hints);
   return out.capabilities.cteBeforeWrite ? out.withCtes(scoped) : scoped();
 }
 
@@ -155,11 +158,21 @@ function insert(node: Insert, out: SqlWriter): string {
   });
 }
 
+/** The database finds the index by comparing its definition with this text, so the values are written as in DDL. */
+function targetIndex({ terms, where, declared }: NodeKinds['targetIndex'], out: SqlWriter): string {
+  const { holdsValues } = out;
+  const text = out.inline(() =>
+    clauses(`(${terms.map((term) => out.operand(term)).join(', ')})`, where && `WHERE ${out.condition(where)}`),
+  );
+  if (declared !== undefined) out.holdsValues = holdsValues;
+  return text;
+}
+
 function conflict(node: NodeKinds['conflict'], out: SqlWriter): string {
-  const { target, assignments, filter } = node;
+  const { target, index, assignments, filter } = node;
   return clauses(
     'ON CONFLICT',
-    target.length > 0 && `(${target.map(({ name }) => out.quote(name)).join(', ')})`,
+    index ? out.sql(index) : target.length > 0 && `(${target.map(({ name }) => out.quote(name)).join(', ')})`,
     assignments.length === 0 ? 'DO NOTHING' : `DO UPDATE SET ${setList(assignmentsOf(node), out)}`,
     filter && `WHERE ${out.condition(filter)}`,
   );
@@ -180,6 +193,7 @@ function update(node: Update, out: SqlWriter): string {
 export const writeRules: RenderRules = {
   insert,
   conflict,
+  targetIndex,
   update,
   delete: (node, out) =>
     inWrite([node.table], out, () =>

@@ -42,7 +42,7 @@ export function explicitSources({ sources }: Select): readonly Source[] {
 /** The sources that a SELECT uses but does not name. In a subquery, those of the enclosing statement are among them. */
 export function impliedSources(select: Select): Source[] {
   const named = identitiesOf([...select.sources, ...select.correlated]);
-  const nodes = [...select.selection, select.filter, ...select.grouping];
+  const nodes = [...select.selection, select.filter, ...select.grouping, ...(select.firstOfEach?.terms ?? [])];
   const unnamed = (insideRaw: boolean): Source[] =>
     sourcesUsedBy(nodes, insideRaw).filter(({ identity }) => !named.has(identity));
   const implied = unnamed(false);

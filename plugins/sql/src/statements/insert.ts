@@ -1,12 +1,12 @@
 import { checkArity } from '../arity.js';
-import { checkPlainOptions, invalidArgument } from '../arguments.js';
-import { toCondition, toExpression } from '../expressions/coerce.js';
+import { checkPlainOptions, invalidArgument, isPlainObject } from '../arguments.js';
+import { toCondition } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
 import { defaultNode, excludedNode } from '../expressions/kinds.js';
 import type { Condition, ExpressionLike } from '../expressions/typing.js';
-import { defineNode, describeKind, type Node } from '../nodes/node.js';
+import { defineNode, describeKind, isNodeLike, type Node } from '../nodes/node.js';
 import type { ColumnValue, OptionalOnInsert } from '../tables/column-builder.js';
-import { Column } from '../tables/column.js';
+import type { Column } from '../tables/column.js';
 import { columnByKey } from '../tables/constraints.js';
 import type { Builders, Table } from '../tables/table.js';
 import type { OpenInsert } from './open-table.js';
@@ -24,19 +24,31 @@ import {
   type NewValues,
   type TableLike,
 } from './write.js';
+import { targetOf, type targetIndexNode } from './upsert-target.js';
 
 /** A row to insert: nullable, defaulted and generated columns may be left out. */
 export type NewRow<B> = NewValues<B> & {
   readonly [K in keyof B as OptionalOnInsert<B[K]> extends true ? never : K]: Assignable<ColumnValue<B[K]>>;
 };
 
+type KeyNames<B> = {
+  [K in keyof B]: B[K] extends { readonly $flags: infer Flags } ? ('primaryKey' extends Flags ? K : never) : never;
+}[keyof B];
+
+/** A key that the table's options declare is not known to the types. */
+type KeyRow<B> = [KeyNames<B>] extends [never]
+  ? { [K in keyof B]?: ColumnValue<B[K]> }
+  : { [K in KeyNames<B>]: ColumnValue<B[K]> };
+
 type Target<B> = (keyof B & string) | ExpressionLike | readonly ((keyof B & string) | ExpressionLike)[];
 type OverProposed<B, T> = T | ((proposed: { readonly [K in keyof B]: Expression<ColumnValue<B[K]>, never> }) => T);
 
 /** The options of `onConflictDoUpdate()`. A function receives the row that was proposed. */
 export interface UpsertOptions<B> {
-  /** The columns of a unique key; the primary key if left out. */
+  /** The columns or expressions of a unique key or index; the primary key if left out. */
   readonly target?: Target<B>;
+  /** The condition of the partial index that is the target. Needed unless the table declares just one such index. */
+  readonly indexWhere?: Condition;
   /** The new values for the row that exists. */
   readonly set: OverProposed<B, NewValues<B>>;
   /** Leaves the row as it is unless this holds. */
@@ -50,7 +62,9 @@ export const conflictNode = defineNode<{
   target: readonly Column[];
   assignments: readonly Assignment[];
   filter: Expression | undefined;
-}>('conflict', { table: 'node', target: 'nodes', assignments: 'nodes', filter: 'node' });
+  /** The target, where it is a partial or an expression index. */
+  index?: ReturnType<typeof targetIndexNode> | undefined;
+}>('conflict', { table: 'node', target: 'nodes', index: 'node', assignments: 'nodes', filter: 'node' });
 
 export const LEFT_OUT: Node = defaultNode({ column: undefined });
 
@@ -77,6 +91,8 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
   declare readonly conflict: ReturnType<typeof conflictNode> | undefined;
   /** Whether left-out columns get their `default()`. */
   declare readonly appliesDefaults: boolean;
+  /** Whether `returningKeys()` made its selection. */
+  declare readonly returnsKeys: boolean | undefined;
 
   /** @internal */
   constructor(table: unknown) {
@@ -113,11 +129,13 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
   }
 
   /** Skips rows that would repeat the unique key, or any unique key. @example insert(tags).values(rows).onConflictDoNothing('name') */
-  onConflictDoNothing(target?: Target<B>): this {
+  onConflictDoNothing(target?: Target<B> | { readonly target: Target<B>; readonly indexWhere?: Condition }): this {
     checkArity(arguments, 1, 'onConflictDoNothing()', 'Put the columns of the key in one array.');
     const { table } = this;
-    const columns = target === undefined ? [] : targetColumns(table, target);
-    return changed(this, { conflict: conflictNode({ table, target: columns, assignments: [], filter: undefined }) });
+    const options: Record<string, unknown> = isPlainObject(target) && !isNodeLike(target) ? target : { target };
+    checkPlainOptions(options, ['target', 'indexWhere'], 'onConflictDoNothing()');
+    const key = target === undefined ? { target: [] } : targetOf(table, options['target'], options['indexWhere']);
+    return changed(this, { conflict: conflictNode({ table, ...key, assignments: [], filter: undefined }) });
   }
 
   /**
@@ -127,7 +145,7 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
    * insert(stock).values(row).onConflictDoUpdate({ target: 'sku', set: (proposed) => ({ n: stock.c.n.add(proposed.n) }) });
    */
   onConflictDoUpdate<Q extends Write & { readonly $table: unknown }>(this: Q, options: UpsertOptions<Q['$table']>): Q {
-    checkPlainOptions(options, ['target', 'set', 'where'], 'onConflictDoUpdate()');
+    checkPlainOptions(options, ['target', 'indexWhere', 'set', 'where'], 'onConflictDoUpdate()');
     const { table } = this;
     const proposed = Object.fromEntries(
       table.columns.map((column) => [column.key, excludedNode({ column, type: column.type })]),
@@ -137,14 +155,27 @@ export class Insert<B = Builders, Row = unknown> extends Write<Row> {
     if (assignments.length === 0)
       throw invalidArgument('An upsert sets one column at the least. Use onConflictDoNothing().');
     const filter = 'where' in options ? toCondition(resolve(options.where)) : undefined;
-    const target = targetColumns(table, options.target ?? table.primaryKey);
-    return changed(this, { conflict: conflictNode({ table, target, assignments, filter }) });
+    const key = targetOf(table, options.target ?? table.primaryKey, options.indexWhere);
+    return changed(this, { conflict: conflictNode({ table, ...key, assignments, filter }) });
   }
 
   /** Returns values of the new rows. @example insert(users).values({ name: 'ed' }).returning({ id: users.c.id }) */
   returning<S extends Selection>(selection: S): Insert<B, RowOfSelection<S>> {
     checkArity(arguments, 1, 'returning()', 'For several things, pass an object or an array.');
-    return withReturning(this, selection);
+    return withReturning((this as Insert).with({ returnsKeys: undefined }), selection);
+  }
+
+  /**
+   * Returns the primary key of each new row, in the order of `values()`, also on a database without RETURNING.
+   *
+   * @example
+   * const { rows } = await db.execute(insert(users).values(people).returningKeys());
+   */
+  returningKeys<Q extends Write & { readonly $table: unknown }>(this: Q): Insert<Q['$table'], KeyRow<Q['$table']>> {
+    checkArity(arguments, 0, 'returningKeys()', 'For other columns, use returning().');
+    const { primaryKey, name } = this.table;
+    if (primaryKey.length === 0) throw invalidArgument(`"${name}" has no primary key to return. Use returning().`);
+    return changed(this, { selection: primaryKey, keys: primaryKey.map(({ key }) => key), returnsKeys: true });
   }
 }
 
@@ -155,14 +186,6 @@ function changed(statement: Write, changes: Partial<Insert>): never {
 function checkEmpty({ rows, query }: Pick<Insert, 'rows' | 'query'>): void {
   if (rows || query)
     throw invalidArgument('This INSERT has its rows already. Pass them all to one values() or select().');
-}
-
-function targetColumns(table: Table, target: unknown): Column[] {
-  const columns = [target].flat().map((one) => (typeof one === 'string' ? columnByKey(table, one) : toExpression(one)));
-  if (columns.length === 0 || !columns.every((column) => column instanceof Column && column.source === table)) {
-    throw invalidArgument(`The target of an upsert is the columns of a unique key of "${table.name}".`);
-  }
-  return (columns as Column[]).map(({ base }) => base);
 }
 
 /** Starts an INSERT. @example await db.execute(insert(users).values({ name: 'ed' })); */

@@ -53,7 +53,7 @@ type Written<Given, B, Required, Expected> = Judged<
 >;
 type Changes<Given, B> = Written<Given, B, never, NewValues<B>>;
 type Proposed<B> = { readonly [Key in keyof (B & Builders)]: Expression<ColumnValue<(B & Builders)[Key]>, never> };
-type OpenUpsert<B, Set> = Pick<UpsertOptions<Builders>, 'target'> & {
+type OpenUpsert<B, Set> = Pick<UpsertOptions<Builders>, 'target' | 'indexWhere'> & {
   readonly set: Set;
   readonly where?: Condition | ((proposed: Proposed<B>) => Condition);
 };

@@ -6,7 +6,7 @@ import type { Ordering } from '../expressions/kinds.js';
 import { junction } from '../expressions/operators.js';
 import type { Condition, ExpressionLike, OrderTerm } from '../expressions/typing.js';
 import { defineNode, describeKind } from '../nodes/node.js';
-import { onArgument, type JoinType, type NameOf, type OptionalIn } from '../tables/join.js';
+import { Join, onArgument, unlabelled, type JoinType, type NameOf, type OptionalIn } from '../tables/join.js';
 import { toSource, type Source, type SourceLike } from '../tables/source.js';
 import { attachJoin } from './from.js';
 import { Query, toRowCount, type OnlyValue, type RowLimit } from './query.js';
@@ -18,6 +18,8 @@ import {
   type Selected,
   type Selection,
 } from './selection.js';
+import type { GroupingSets } from '../expressions/grouping.js';
+import { cteAddition, textAddition, type Addition, type HintOptions } from './additions.js';
 
 /** The options of a row lock. */
 export interface LockOptions {
@@ -33,7 +35,18 @@ export const lockNode = defineNode<{
   strength: 'update' | 'share';
   wait: 'noWait' | 'skipLocked' | undefined;
   of: readonly Source[];
-}>('lock', { strength: 'data', wait: 'data', of: 'nodes' });
+  /** The weaker form, which minds only the keys of the rows. */
+  keyOnly?: boolean | undefined;
+}>('lock', { strength: 'data', wait: 'data', of: 'nodes', keyOnly: 'data' });
+
+/** It has its own copy of the order, which decides the rows even where their order in the result is dropped. */
+const firstOfEachNode = defineNode<{ terms: readonly Expression[]; ordering: readonly Ordering[] }>('firstOfEach', {
+  terms: 'nodes',
+  ordering: 'nodes',
+});
+
+/** What `distinctOn()` was given. */
+export type FirstOfEach = ReturnType<typeof firstOfEachNode>;
 
 const SELECT = describeKind('select', 'query', {
   selection: 'nodes',
@@ -48,8 +61,13 @@ const SELECT = describeKind('select', 'query', {
   isDistinct: 'data',
   lock: 'node',
   correlated: 'nodes',
+  firstOfEach: 'node',
+  additions: 'nodes',
 });
 const NONE: readonly never[] = [];
+
+/** The FROM of a SELECT of a whole join, until `from()` names another. Its columns alone would not imply the ON. */
+const selectedJoins = new WeakSet<readonly Source[]>();
 
 type On = [on?: Condition];
 type Writable = { -readonly [K in keyof Select]: Select[K] };
@@ -108,6 +126,10 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
   declare readonly lock: ReturnType<typeof lockNode> | undefined;
   /** Sources that belong to an enclosing statement. */
   declare readonly correlated: readonly Source[];
+  /** The terms of `distinctOn()`, and the order that picks a row for each of their values. */
+  declare readonly firstOfEach: FirstOfEach | undefined;
+  /** Its comments, prefixes, hints and added CTEs. */
+  declare readonly additions: readonly Addition[];
 
   /** @internal Each field is written out, since every query is built by a few of these copies. */
   constructor(parts: Selected & Partial<Select>) {
@@ -124,6 +146,8 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
     this.isDistinct = parts.isDistinct ?? false;
     this.lock = parts.lock;
     this.correlated = parts.correlated ?? NONE;
+    this.firstOfEach = parts.firstOfEach;
+    this.additions = parts.additions ?? NONE;
   }
 
   /** The columns of its result. */
@@ -139,7 +163,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
   /** Adds sources. Those that the columns and WHERE use need not be named. @example select({ n: count() }).from(users) */
   from<J extends Joining, F extends SourceLike[]>(this: Joinable<J>, ...sources: F): Joined<J, OptionalIn<F[number]>> {
     const next = copy(this);
-    next.sources = appended(next.sources, sources.map(toSource));
+    next.sources = appended(selectedJoins.has(next.sources) ? NONE : next.sources, sources.map(toSource));
     return next as never;
   }
 
@@ -189,7 +213,10 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
   }
 
   /** Adds to GROUP BY. @example select({ id: orders.c.userId, n: count() }).groupBy(orders.c.userId) */
-  groupBy(...expressions: ExpressionLike[]): this {
+  groupBy(...expressions: ExpressionLike[]): this;
+  /** With grouping sets, any column may be null. @example query.groupBy(rollup(sales.c.country, sales.c.city)) */
+  groupBy<J extends Joining>(this: Joinable<J>, ...terms: (ExpressionLike | GroupingSets)[]): Joined<J, string, never>;
+  groupBy(...expressions: unknown[]): unknown {
     const next = copy(this);
     next.grouping = appended(this.grouping, expressions.map(toExpression));
     return next as never;
@@ -206,6 +233,7 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
   orderBy(...terms: OrderTerm[]): this {
     const next = copy(this);
     next.ordering = appended(this.ordering, terms.map(toOrdering));
+    next.firstOfEach = this.firstOfEach?.with({ ordering: next.ordering });
     return next as never;
   }
 
@@ -233,6 +261,20 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
     return next as never;
   }
 
+  /**
+   * Of the rows that are equal in the terms, returns the first in the query's order.
+   *
+   * @example
+   * select(orders).distinctOn(orders.c.userId).orderBy(orders.c.userId, orders.c.placedAt.desc());
+   */
+  distinctOn(...terms: [ExpressionLike, ...ExpressionLike[]]): this {
+    if (terms.length === 0) throw invalidArgument('distinctOn() takes one or more expressions.');
+    const next = copy(this);
+    const all = [...(this.firstOfEach?.terms ?? []), ...terms.map(toExpression).map(unlabelled)];
+    next.firstOfEach = firstOfEachNode({ terms: all, ordering: this.ordering });
+    return next as never;
+  }
+
   /** Locks the rows against others' writes and locks. @example select(jobs).limit(1).forUpdate({ skipLocked: true }) */
   forUpdate(options: LockOptions = {}): this {
     return locked(this, 'update', options);
@@ -241,6 +283,42 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
   /** Locks the rows against others' writes. @example select(accounts).forShare() */
   forShare(options: LockOptions = {}): this {
     return locked(this, 'share', options);
+  }
+
+  /** As `forUpdate()`, but others may still refer to the rows by foreign keys. @example select(accounts).forNoKeyUpdate() */
+  forNoKeyUpdate(options: LockOptions = {}): this {
+    return keyOnly(this.forUpdate(options));
+  }
+
+  /** Locks the rows only against deletes, and changes of their keys. @example select(accounts).forKeyShare() */
+  forKeyShare(options: LockOptions = {}): this {
+    return keyOnly(this.forShare(options));
+  }
+
+  /** Adds SQL text as a hint for one table. @example select(users).withHint(users, 'USE INDEX (by_name)', { dialect: 'mysql' }) */
+  withHint(source: SourceLike, text: string, options: HintOptions = {}): this {
+    return added(this, textAddition('hint', text, options, source));
+  }
+
+  /** Adds a comment after the first word, which the server's logs show. @example statement.comment('monthly report') */
+  comment(text: string): this {
+    checkArity(arguments, 1, 'comment()');
+    return added(this, textAddition('comment', text, {}));
+  }
+
+  /** Adds SQL text after the first word. Never pass it what a user typed. @example statement.prefixWith('SQL_NO_CACHE', { dialect: 'mysql' }) */
+  prefixWith(text: string, options: HintOptions = {}): this {
+    return added(this, textAddition('prefix', text, options));
+  }
+
+  /** Adds SQL text at the end of the whole statement. @example statement.withStatementHint('OPTION (RECOMPILE)', { dialect: 'mssql' }) */
+  withStatementHint(text: string, options: HintOptions = {}): this {
+    return added(this, textAddition('statementHint', text, options));
+  }
+
+  /** Adds CTEs that it does not read, such as writes. @example statement.addCte(deleteFrom(drafts).cte()) */
+  addCte(...ctes: SourceLike[]): this {
+    return added(this, ...ctes.map(cteAddition));
   }
 
   /** Says that sources belong to an enclosing statement, where that is not inferred. @example inner.correlate(users) */
@@ -253,6 +331,18 @@ export class Select<out Row = unknown, out Value = unknown, out State = Joining>
 
 function copy(select: object): Writable {
   return new Select(select as Select);
+}
+
+function added(select: object, ...additions: Addition[]): never {
+  const next = copy(select);
+  next.additions = appended(next.additions, additions);
+  return next as never;
+}
+
+function keyOnly(select: object): never {
+  const next = copy(select);
+  next.lock = next.lock?.with({ keyOnly: true });
+  return next as never;
 }
 
 function appended<T>(earlier: readonly T[], added: readonly T[]): readonly T[] {
@@ -283,5 +373,9 @@ function locked(select: object, strength: 'update' | 'share', options: LockOptio
  */
 export function select<S extends Selection>(selection: S): Selecting<S, never, never> {
   checkArity(arguments, 1, 'select()', 'For several things, pass an object or an array.');
-  return new Select(readSelection(selection)) as never;
+  const selected = readSelection(selection);
+  if (!(selection instanceof Join)) return new Select(selected) as never;
+  const sources = [selection];
+  selectedJoins.add(sources);
+  return new Select({ ...selected, sources }) as never;
 }

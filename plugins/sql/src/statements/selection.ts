@@ -7,6 +7,7 @@ import { isNodeLike, toNode, type NodeLike } from '../nodes/node.js';
 import { Column } from '../tables/column.js';
 import { Source, type SourceLike } from '../tables/source.js';
 import type { SqlType } from '../types/sql-type.js';
+import { keyedColumns } from '../tables/all-columns.js';
 
 /** What can be selected: expressions by key, an array of them, one of them, or all the columns of a source. */
 export type Selection =
@@ -57,13 +58,9 @@ export function readSelection(given: unknown): Selected {
 }
 
 function allColumns(source: Source): Selected {
-  const keys = source.columns.map(({ key }) => key);
-  if (source.kind === 'join' && new Set(keys).size < keys.length) {
-    throw invalidArgument(
-      'The sides of this join have columns of the same key. Select the columns by keys of your own.',
-    );
-  }
-  return { selection: source.columns.slice(), keys };
+  if (source.kind !== 'join') return { selection: source.columns.slice(), keys: source.columns.map(({ key }) => key) };
+  const columns = keyedColumns(source);
+  return { selection: [...columns.values()], keys: [...columns.keys()] };
 }
 
 /** A column of a query's result. `name` is its label in SQL: short, and unlike the others in any case. */

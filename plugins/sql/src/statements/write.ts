@@ -9,7 +9,13 @@ import type { Column } from '../tables/column.js';
 import { columnByKey } from '../tables/constraints.js';
 import { Table } from '../tables/table.js';
 import { assertValue } from '../types/sql-type.js';
-import { readSelection } from './selection.js';
+import { checkArity } from '../arity.js';
+import { Alias } from '../tables/alias.js';
+import { writeBodyNode } from '../tables/row-sources.js';
+import type { SourceLike } from '../tables/source.js';
+import { cteAddition, textAddition, type Addition, type HintOptions } from './additions.js';
+import type { SubqueryRow } from './query.js';
+import { outputsOf, readSelection } from './selection.js';
 
 /** A table, or anything that stands for one. */
 export type TableLike<B = unknown> = NodeLike<Node & { readonly $builders: B }>;
@@ -39,7 +45,7 @@ export const assignmentNode = defineNode<{ column: Column; value: Expression }>(
 /** One `column = value` of a SET. */
 export type Assignment = ReturnType<typeof assignmentNode>;
 
-export const WRITE_FIELDS = { table: 'node', selection: 'nodes', keys: 'data' } as const;
+export const WRITE_FIELDS = { table: 'node', selection: 'nodes', keys: 'data', additions: 'nodes' } as const;
 
 /** What INSERT, UPDATE and DELETE share. */
 export abstract class Write<out Row = unknown> extends Node {
@@ -49,6 +55,8 @@ export abstract class Write<out Row = unknown> extends Node {
   declare readonly selection: readonly Expression[];
   /** The keys of a returned row, or undefined if rows are arrays. */
   declare readonly keys: readonly string[] | undefined;
+  /** Its comments, prefixes, hints and added CTEs. */
+  declare readonly additions: readonly Addition[];
   /** For the type checker only. */
   declare readonly $row: Row;
 
@@ -61,7 +69,47 @@ export abstract class Write<out Row = unknown> extends Node {
     }
     this.table = table;
     this.selection = [];
+    this.additions = [];
   }
+
+  /**
+   * Makes it a common table expression, whose rows are those that it returns. It runs once with the statement that uses it.
+   *
+   * @example
+   * const moved = deleteFrom(orders).where(old).returning(orders).cte('moved');
+   */
+  cte<W extends Write, Name extends string = 'cte'>(
+    this: W,
+    name?: Name,
+  ): Alias<SubqueryRow<W['$row']>, NoInfer<Name>> {
+    checkArity(arguments, 1, 'cte()');
+    return new Alias(Object.assign(writeBodyNode({ write: this }), { declared: outputsOf(this) }), name, 'cte');
+  }
+
+  /** Adds a comment after the first word, which the server's logs show. @example statement.comment('monthly report') */
+  comment(text: string): this {
+    checkArity(arguments, 1, 'comment()');
+    return added(this, textAddition('comment', text, {}));
+  }
+
+  /** Adds SQL text after the first word. Never pass it what a user typed. @example statement.prefixWith('LOW_PRIORITY', { dialect: 'mysql' }) */
+  prefixWith(text: string, options: HintOptions = {}): this {
+    return added(this, textAddition('prefix', text, options));
+  }
+
+  /** Adds SQL text at the end of the whole statement. @example statement.withStatementHint('OPTION (RECOMPILE)', { dialect: 'mssql' }) */
+  withStatementHint(text: string, options: HintOptions = {}): this {
+    return added(this, textAddition('statementHint', text, options));
+  }
+
+  /** Adds CTEs that it does not read, such as writes. @example statement.addCte(deleteFrom(drafts).cte()) */
+  addCte(...ctes: SourceLike[]): this {
+    return added(this, ...ctes.map(cteAddition));
+  }
+}
+
+function added(statement: Write, ...additions: Addition[]): never {
+  return statement.with({ additions: [...statement.additions, ...additions] }) as never;
 }
 
 export function withReturning(statement: Write, selection: unknown): never {

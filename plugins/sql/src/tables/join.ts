@@ -3,12 +3,13 @@ import { toCondition } from '../expressions/coerce.js';
 import type { Expression } from '../expressions/expression.js';
 import { compare, junction } from '../expressions/operators.js';
 import type { Condition } from '../expressions/typing.js';
-import { describeKind } from '../nodes/node.js';
+import { describeKind, type NodeLike } from '../nodes/node.js';
 import type { Query } from '../statements/query.js';
 import { Alias } from './alias.js';
 import { Column, sameColumn } from './column.js';
 import { Source, toSource, type SourceLike } from './source.js';
 import { Table } from './table.js';
+import type { SideBySide } from './all-columns.js';
 
 const JOIN = describeKind('join', 'source', { left: 'node', right: 'node', on: 'node', joinType: 'data' });
 
@@ -50,6 +51,10 @@ export type OptionalIn<S> = S extends { readonly $optional: infer Optional exten
 /** The names inside a source. */
 export type NameOf<S> = S extends SourceLike<infer Name> ? Name : never;
 
+type RowIn<S> = S extends NodeLike<{ readonly $row: infer Row }> ? Row : Record<string, unknown>;
+type OrNull<Row> = { [Key in keyof Row]: Row[Key] | null };
+type Selectable<Left, Right> = { readonly $row: SideBySide<Left, Right> };
+
 /** An ON that is present but undefined is a mistake, not a request to infer it. */
 export function onArgument(on: readonly unknown[]): Expression | undefined {
   return on.length === 0 ? undefined : toCondition(on[0]);
@@ -60,8 +65,8 @@ export function join<L extends SourceLike, R extends SourceLike>(
   left: L,
   right: R,
   ...on: [on?: Condition]
-): Join<NameOf<L | R>, OptionalIn<L | R>> {
-  return new Join(toSource(left), toSource(right), onArgument(on), 'inner');
+): Join<NameOf<L | R>, OptionalIn<L | R>> & Selectable<RowIn<L>, RowIn<R>> {
+  return new Join(toSource(left), toSource(right), onArgument(on), 'inner') as never;
 }
 
 /** A left outer join, to nest in another. @example select(row).from(leftJoin(users, orders)) */
@@ -69,8 +74,8 @@ export function leftJoin<L extends SourceLike, R extends SourceLike>(
   left: L,
   right: R,
   ...on: [on?: Condition]
-): Join<NameOf<L | R>, OptionalIn<L> | NameOf<R>> {
-  return new Join(toSource(left), toSource(right), onArgument(on), 'left');
+): Join<NameOf<L | R>, OptionalIn<L> | NameOf<R>> & Selectable<RowIn<L>, OrNull<RowIn<R>>> {
+  return new Join(toSource(left), toSource(right), onArgument(on), 'left') as never;
 }
 
 /** The tables, aliases and subqueries of a source, from left to right. */

@@ -5,6 +5,9 @@ import { queryCases } from './queries.js';
 import { safetyCases } from './safety.js';
 import { typeCases } from './types.js';
 import { writeCases } from './writes.js';
+import { dateCases } from './dates.js';
+import { reportCases } from './reports.js';
+import { statementCases } from './statements.js';
 
 export const sqlCases: readonly Case[] = [
   ...expressionCases,
@@ -13,4 +16,5 @@ export const sqlCases: readonly Case[] = [
   ...writeCases,
   ...typeCases,
   ...safetyCases,
+  ...[...dateCases, ...reportCases, ...statementCases].map((one) => ({ ...one, isOptional: true })),
 ];
