@@ -42,6 +42,12 @@ export const capabilities: Capabilities = {
   // An update lock lets readers in. It is the write that waits for them.
   shareLocksConflict: false,
   maxDecimalDigits: 38,
+  dateArithmetic: true,
+  orderedAggregates: true,
+  emulatedSql: true,
+  groupingSets: true,
+  tableFunctions: true,
+  tableHints: 'after',
   transactionalDdl: true,
   namedSchemas: true,
   partialIndexes: true,

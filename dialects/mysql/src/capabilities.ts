@@ -6,6 +6,8 @@ declare module '@aludel/plugin-sql/extend' {
     readonly binaryJson?: boolean;
     /** A subquery of a write can read the written table only through a derived table, as in MySQL. */
     readonly hidesWrittenTable?: boolean;
+    /** A replacement names a group as `$1`, as in MySQL, and not with a backslash, as in MariaDB. */
+    readonly dollarGroups?: boolean;
   }
 }
 
@@ -50,6 +52,15 @@ export function capabilitiesOf(flavor: Flavor | undefined): Capabilities {
     sequences: false,
     writingFunctions: ['get_lock', 'release_lock', 'release_all_locks', 'nextval', 'setval'],
     fullText: true,
+    dateArithmetic: true,
+    orderedAggregates: true,
+    emulatedSql: true,
+    regularExpressions: true,
+    distinctStrings: true,
+    fullTextRank: true,
+    upsertIndexes: mysql,
+    tableHints: 'after',
+    dollarGroups: flavor === 'mysql',
     binaryJson: flavor === 'mysql',
     hidesWrittenTable: flavor === 'mysql',
     namedSchemas: true,

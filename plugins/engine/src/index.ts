@@ -18,6 +18,12 @@ export {
 export type { BeginListener, ConnectListener } from './events.js';
 export type { DialectOptions, PoolOptions } from './options.js';
 export { enginePlugin } from './plugin.js';
-export type { ExecuteOptions, QueryResult, StatementRunner, StreamOptions } from './statement-runner.js';
+export type {
+  ExecuteManyOptions,
+  ExecuteOptions,
+  QueryResult,
+  StatementRunner,
+  StreamOptions,
+} from './statement-runner.js';
 export type { Transaction, TransactionOptions } from './transaction/managed.js';
 export type { Retry, RetryOptions } from './transaction/retry.js';

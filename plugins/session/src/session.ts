@@ -1,5 +1,11 @@
 import { AludelError } from '@aludel/kernel';
-import type { Connection, ExecuteOptions, Isolation, QueryResult, Transaction } from '@aludel/plugin-engine';
+import type {
+  Connection,
+  ExecuteManyOptions,
+  Isolation,
+  QueryResult,
+  Transaction,
+} from '@aludel/plugin-engine';
 import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type BareOf, type KeyArgument, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
@@ -253,7 +259,7 @@ export class Session implements AsyncDisposable {
    * @example
    * await session.execute(sql`update users set name = ${name} where id = ${id}`);
    */
-  execute<Row>(statement: Statement<Row>, options?: ExecuteOptions): Promise<QueryResult<Row>> {
+  execute<Row>(statement: Statement<Row>, options?: ExecuteManyOptions): Promise<QueryResult<Row>> {
     return this.#unit.enqueue(async () => {
       await this.#unit.autoflush();
       return this.#unit.execute(statement, options);

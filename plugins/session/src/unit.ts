@@ -18,7 +18,7 @@ import type {
   StateOwner,
   Undoable,
 } from '@aludel/plugin-mapper/extend';
-import { Query, Table, Write, type CompiledStatement, type Statement } from '@aludel/plugin-sql/extend';
+import { Query, Table, Write, type CompiledStatement, type Insert, type Statement } from '@aludel/plugin-sql/extend';
 import { StaleDataError } from './errors.js';
 import { AFTER_TRANSACTION, type SessionListeners } from './events.js';
 import { flushAll } from './flush/run.js';
@@ -165,7 +165,9 @@ export class UnitOfWork implements StateOwner {
   /** Runs a statement as `run` does, and decodes its rows. */
   async execute<Row>(statement: Statement<Row>, options?: ExecuteOptions): Promise<QueryResult<Row>> {
     const { compiler } = this.runtime;
-    const { compiled } = compiler.compile(compiler.split(statement)[0]!);
+    const first = compiler.split(statement)[0] as Insert;
+    // The engine finds such keys itself where there is no RETURNING.
+    const { compiled } = compiler.compile(first.returnsKeys ? first.with({ selection: [] }) : first);
     if (compiled.unknownCalls) await this.transaction.begin();
     return this.withRunner(compiled, (runner) => runner.execute(statement, this.#withDefaults(options)));
   }

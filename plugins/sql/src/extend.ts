@@ -115,7 +115,8 @@ export type { Capabilities, Codec, Codecs, Packing, Renderer, SqlDialect } from 
 
 export { chain, likePattern, writeInList } from './render/conditions.js';
 export { groupingWithDependents } from './render/dependent-columns.js';
-export { converted } from './render/expressions.js';
+export { rowsOfList } from './render/row-sources.js';
+export { converted, orderByClause } from './render/expressions.js';
 export { selectClauses, type SelectClauses } from './render/queries.js';
 export { verbatim, type NodeKinds, type RenderRule, type RenderRules } from './render/rules.js';
 export type { Binding, Conversion } from './render/values.js';
@@ -129,5 +130,5 @@ export {
   usesSequence,
   type InsertSource,
 } from './render/writes.js';
-export { toJsonPath, wordsOf } from './render/search-text.js';
+export { toJsonPath, withBackslashGroups, wordsOf } from './render/search-text.js';
 export type { IfStrict, Judged, MayBe } from './type-options.js';

@@ -1,4 +1,20 @@
 export type { Call, WindowOptions } from './expressions/call.js';
+export { aggregateStrings, jsonAgg } from './expressions/aggregates.js';
+export {
+  dateAdd,
+  dateDiff,
+  dateSub,
+  dateTrunc,
+  extract,
+  type DateField,
+  type DateUnit,
+  type Duration,
+} from './expressions/dates.js';
+export { cube, grouping, groupingSets, rollup, type GroupingSets } from './expressions/grouping.js';
+export type { MatchOptions, RegexpOptions } from './expressions/search.js';
+export type { HintOptions } from './statements/additions.js';
+export { allColumns } from './tables/all-columns.js';
+export { values, type TableValuedOptions } from './tables/row-sources.js';
 export type { Expression } from './expressions/expression.js';
 export {
   avg,

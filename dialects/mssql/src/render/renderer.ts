@@ -10,6 +10,8 @@ import { compound, grouping, offsetFetch, ordering, select } from './queries.js'
 import { alias, cte, join, table } from './sources.js';
 import { comparison, concat, like } from './text.js';
 import { wrapRule } from './wrap.js';
+import { dateRules } from './dates.js';
+import { rowListRules } from './lists-of-rows.js';
 
 const nodes: RenderRules = {
   alias,
@@ -64,5 +66,5 @@ export const renderer: Renderer = {
   numbered: true,
   // A backslash before a line break would join the two lines; one more of each is dropped in their place.
   string: (text) => `N'${text.replaceAll("'", "''").replace(/\\(\r?\n)/g, '\\\\$1$1')}'`,
-  nodes: { ...nodes, mssqlWrap: wrapRule } as RenderRules,
+  nodes: { ...nodes, ...dateRules, ...rowListRules, mssqlWrap: wrapRule } as RenderRules,
 };

@@ -3,7 +3,13 @@ import type { Statement } from '@aludel/plugin-sql/extend';
 import { BINDABLE, type Bindable, type Binding } from '../binding.js';
 import type { Engine, OpenTransaction } from '../contract.js';
 import { checkOptionNames } from '../options.js';
-import type { ExecuteOptions, QueryResult, StatementRunner, StreamOptions } from '../statement-runner.js';
+import type {
+  ExecuteManyOptions,
+  ExecuteOptions,
+  QueryResult,
+  StatementRunner,
+  StreamOptions,
+} from '../statement-runner.js';
 import { Nesting, runTransaction, type Transaction, type TransactionOptions } from '../transaction/managed.js';
 import { captureOrigin } from './origin.js';
 import type { LeasedConnection } from './reserved.js';
@@ -86,7 +92,7 @@ class HeldConnection implements Connection {
     return this.#open !== undefined;
   }
 
-  execute<Row>(statement: Statement<Row>, options?: ExecuteOptions): Promise<QueryResult<Row>> {
+  execute<Row>(statement: Statement<Row>, options?: ExecuteManyOptions): Promise<QueryResult<Row>> {
     return (this.#open?.nesting.handle ?? this.#reserved).execute(statement, options);
   }
 

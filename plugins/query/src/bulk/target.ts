@@ -12,6 +12,7 @@ import {
   type Node,
   type Select,
   type Table,
+  type Write,
 } from '@aludel/plugin-sql/extend';
 import type { CriteriaLookup } from '../criteria/lookup.js';
 import { familyOf } from '../entity/definition.js';
@@ -85,6 +86,9 @@ export class BulkTarget {
     const select = this.#select;
     const { table } = this.tables[0]!;
     if (this.tables.length > 1 || isPaged(select) || isGrouped(select) || select.lock?.wait) return undefined;
+    // A prefix or a hint is meant for a SELECT, which then finds the rows.
+    const { additions } = select;
+    if (additions.some(({ place }) => place !== 'comment')) return undefined;
     const resolved = resolveEntities(withColumns(select, [...values, ...this.entity.primaryKey]), this.#criteria);
     const sources = sourcesOf(resolved);
     if (sources.length > 1 || sources[0] !== table) return undefined;
@@ -95,7 +99,8 @@ export class BulkTarget {
       values: resolved.selection,
       columnFor: (attribute) =>
         (this.entity.mapper.isa(attribute.mapper) ? this.entity.mapper : attribute.mapper).columnFor(attribute),
-      narrow: (statement) => (filter ? statement.where(filter) : statement),
+      narrow: (statement) =>
+        ((filter ? statement.where(filter) : statement) as unknown as Write).with({ additions }) as never,
     };
   }
 

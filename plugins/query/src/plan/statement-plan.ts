@@ -195,7 +195,7 @@ export class StatementPlan {
   /** The statement that finds the rows at one place of this one, with other columns. */
   rerun(columns: Readonly<Record<string, Expression>>, branch: JoinBranch | undefined): Select | undefined {
     const select = this.#select;
-    if (this.spec.streaming || this.spec.written || select.lock) return undefined;
+    if (this.spec.streaming || this.spec.written || select.firstOfEach || locksOrWrites(select)) return undefined;
     if (isPaged(select) && !hasStableOrder(select)) return undefined;
     const chain: JoinBranch[] = [];
     for (let link = branch; link; link = link.parent) chain.unshift(link);

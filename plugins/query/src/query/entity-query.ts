@@ -42,6 +42,7 @@ import type {
 import { withSelect, initialState, onlyEntity, type QueryState } from './state.js';
 import { asSource, settled } from './statements.js';
 import { embedded, resolved } from './subquery.js';
+import type { ExpressionLike, GroupingSets } from '@aludel/plugin-sql';
 
 type JoinTarget = Joinable | readonly Joinable[] | EntityLike | SourceLike;
 type JoinRest<To, As = EntityLike> = To extends Joinable
@@ -108,6 +109,16 @@ export class EntityQuery<
     ...rest: JoinRest<To, As>
   ): Retyped<Types, { optional: Types['optional'] | Outer<To, As> }> {
     return this.next(joining(this.state, 'left', to, rest));
+  }
+
+  /** Adds to GROUP BY. A class's key stands for all its columns. @example query.groupBy(User.c.id) */
+  override groupBy(...expressions: ExpressionLike[]): this;
+  /** With grouping sets, any attribute may be null. @example query.groupBy(rollup(Sale.c.country, Sale.c.city)) */
+  override groupBy(
+    ...terms: (ExpressionLike | GroupingSets)[]
+  ): Retyped<Types, { optional: OuterSide<unknown, string> }>;
+  override groupBy(...terms: unknown[]): unknown {
+    return super.groupBy(...(terms as ExpressionLike[]));
   }
 
   /**

@@ -1,4 +1,5 @@
 // Makes LIMIT, OFFSET and COUNT count objects, where a join can give several rows for one.
+import { AludelError } from '@aludel/kernel';
 import { count, min, or, rowNumber, select as selectFrom, sql } from '@aludel/plugin-sql';
 import {
   adapt,
@@ -22,8 +23,9 @@ export function isPaged({ limitCount, offsetCount }: Select): boolean {
   return limitCount !== undefined || offsetCount !== undefined;
 }
 
-export function isGrouped({ grouping, groupFilter }: Select): boolean {
-  return grouping.length > 0 || groupFilter !== undefined;
+/** Whether a result stands for a group of rows, so that a join or a condition must not be added beside its own. */
+export function isGrouped({ grouping, groupFilter, firstOfEach }: Select): boolean {
+  return grouping.length > 0 || groupFilter !== undefined || firstOfEach !== undefined;
 }
 
 export function withColumns(select: Select, selection: readonly Expression[]): Select {
@@ -100,6 +102,12 @@ export function pageByObjects(select: Select, entity: MappedEntity, keepJoins: b
   if (!keepJoins) {
     const outer = entity.select().join(paged, onPage) as Select;
     return outer.with({ ordering: byOwnColumns ? ordering : [position[0]!.asc()], lock });
+  }
+  if (select.firstOfEach) {
+    throw new AludelError(
+      'UNSUPPORTED',
+      'With distinctOn(), a page of objects cannot read from a join that repeats them.',
+    );
   }
   return select.where(onPage).with({
     ...UNPAGED,
