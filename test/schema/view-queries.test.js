@@ -1,5 +1,5 @@
 // A view's query has no placeholders, so each value in it is written as a literal.
-import { count, insert, integer, select, table, varchar, view } from '@aludel/preset-core';
+import { count, insert, integer, schemaObject, select, table, varchar, view } from '@aludel/preset-core';
 import { defineType } from '@aludel/plugin-sql/extend';
 import { evolving, values } from '../migrations/objects-support.js';
 import { testEachDialect } from '../support/dialects.js';
@@ -31,3 +31,21 @@ testEachDialect('the function round a bound value is round its literal too', asy
   t.deepEqual(await values(db, 'select * from greetings order by id'), ['1', '2']);
   t.deepEqual((await db.execute(select(calls).where(calls.c.id.eq(1)))).rows, [{ id: 1, call: 'HEY' }]);
 });
+
+testEachDialect(
+  'a view can read a virtual table, which is changed only with consent',
+  async (t, { open }) => {
+    const history = evolving(t, open);
+    const state = (using) => ({
+      objects: [view('bodies', { as: 'select body from pages' }), schemaObject('virtualTable', 'pages', { using })],
+    });
+    const { db } = await history.to(state('fts5(body)'));
+    await values(db, "insert into pages values ('one')");
+    t.deepEqual(await values(db, 'select * from bodies'), ['one']);
+    const changed = await history.connect(state('fts5(body, title)'));
+    await t.throwsAsync(changed.migrations.generate('title'), { message: /pages/ });
+    await history.to(state('fts5(body, title)'), { allowDataLoss: true });
+    await history.back();
+  },
+  { only: ['sqlite'] },
+);
