@@ -13,7 +13,7 @@ export {
 export { cube, grouping, groupingSets, rollup, type GroupingSets } from './expressions/grouping.js';
 export type { MatchOptions, RegexpOptions } from './expressions/search.js';
 export type { HintOptions } from './statements/additions.js';
-export { allColumns } from './tables/all-columns.js';
+export { allColumns, type SideBySide } from './tables/all-columns.js';
 export { values, type TableValuedOptions } from './tables/row-sources.js';
 export type { Expression } from './expressions/expression.js';
 export {
