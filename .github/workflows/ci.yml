@@ -30,6 +30,7 @@ jobs:
       - run: npm run format:check
       - run: npm run lint
       - run: npm test
+      - run: npm run test:grammar
       - run: npm run test:packaging
 
   server:
