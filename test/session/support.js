@@ -6,7 +6,7 @@ export function testWithSession(title, models, run, options) {
   testEachDialect(
     title,
     async (t, context) => {
-      const db = await context.open({ presets: [orm()], models });
+      const db = await context.open({ presets: [orm()], models, plugins: options?.plugins ?? [] });
       const sessions = [];
       const newSession = (sessionOptions) => sessions[sessions.push(db.session(sessionOptions)) - 1];
       /** The committed values of these attributes in every row, in key order. */

@@ -31,6 +31,14 @@ export class ProxyAttribute extends DerivedAttribute {
   constructor(mapper: Mapper, key: string, definition: Definition) {
     super(mapper, key);
     this.#definition = definition;
+    // It takes validators, but a listener would miss every change that is made to the members themselves.
+    const set = (): never => {
+      throw new AludelError(
+        'INVALID_ARGUMENT',
+        `${this.label} has no events. Listen to "${definition.via}", or to its members.`,
+      );
+    };
+    this.listeners = Object.defineProperties({}, { set: { set }, add: { set }, remove: { set } });
   }
 
   override get plugin(): string {

@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import type { EntityClass, Loadable } from '@aludel/plugin-mapper';
+import type { EntityClass, NotLoaded, NotLoadedArray } from '@aludel/plugin-mapper';
 import type {
   LoadedValue,
   MemberOf,
@@ -35,12 +35,15 @@ type Assigned<Value> =
         ? readonly Each[]
         : Value;
 
+/** Only an array can be added to unseen: a Set must know whether it has the value. */
+type Unloaded<Value> = [Value] extends [(infer Each)[]] ? NotLoadedArray<Each> : Value | NotLoaded;
+
 /** What `associationProxy()` declares. */
 export interface AssociationProxy<Owner, Via, Key> extends Property {
   /** For the type checker only: what reading the attribute gives. */
   readonly '~value': Proxied<Owner, Via, Key>;
   /** For the type checker only: the same under `strictLoading`, until it is loaded. */
-  readonly '~unloaded': Loadable<Proxied<Owner, Via, Key>>;
+  readonly '~unloaded': Unloaded<Proxied<Owner, Via, Key>>;
   /** For the type checker only: what the constructor takes for it. */
   readonly '~init': Assigned<Proxied<Owner, Via, Key>>;
   /** For the type checker only: what stands for it under `.c`. */

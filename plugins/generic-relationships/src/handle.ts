@@ -44,10 +44,10 @@ export class Handle {
   }
 
   eq(other: unknown): Test {
-    const { parts } = this.#reference;
+    const { columns } = this.#reference;
     const entity = entityOf(this.#from);
     const values = this.#reference.expand(other);
-    const terms = parts.map((part) => entity.column(part)!.eq(values[part.key] as never));
+    const terms = columns.map((part) => entity.column(part)!.eq(values[part.key] as never));
     return (other === null ? or(terms) : and(terms)) as Test;
   }
 

@@ -5,6 +5,7 @@ import {
   DerivedAttribute,
   findMapper,
   stateFor,
+  type Attribute,
   type LoadAttribute,
   type Mapper,
   type ObjectState,
@@ -41,8 +42,12 @@ export class GenericReference extends DerivedAttribute {
     return 'generic-relationships';
   }
 
-  get parts(): readonly [type: ColumnAttribute, id: ColumnAttribute] {
+  get columns(): readonly [type: ColumnAttribute, id: ColumnAttribute] {
     return [this.#column(this.#definition.type), this.#column(this.#definition.id)];
+  }
+
+  get parts(): readonly Attribute[] {
+    return [...this.columns, ...this.branches.values()];
   }
 
   /** By the name that the type column holds. */
@@ -69,7 +74,7 @@ export class GenericReference extends DerivedAttribute {
   }
 
   override isLoaded(state: ObjectState): boolean {
-    const [type, id] = this.parts;
+    const [type, id] = this.columns;
     if (!type.isLoaded(state)) return state.isNew && !type.column.default;
     const name = type.peek(state);
     return name === null || (this.branches.get(name as string)?.isLoaded(state) ?? id.peek(state) === null);
@@ -77,10 +82,8 @@ export class GenericReference extends DerivedAttribute {
 
   /** One statement for each class that the objects refer to. */
   override async load(states: readonly ObjectState[], load: LoadAttribute): Promise<void> {
-    await super.load(
-      states.filter(({ isNew }) => !isNew),
-      load,
-    );
+    const stored = states.filter(({ isNew }) => !isNew);
+    await Promise.all(this.columns.map((column) => load(stored, column)));
     const present = states.map((state) => this.#present(state));
     const loads = [...this.branches.values()].map((branch) =>
       load(
@@ -119,16 +122,16 @@ export class GenericReference extends DerivedAttribute {
   }
 
   #named(state: ObjectState): Relationship | undefined {
-    return this.branches.get(this.parts[0].peek(state) as string);
+    return this.branches.get(this.columns[0].peek(state) as string);
   }
 
   /** Undefined if the object refers to nothing. */
   #present(state: ObjectState): Relationship | undefined {
     const branch = this.#named(state);
-    if (branch || this.parts.some((part) => (part.peek(state) ?? null) === null)) return branch;
+    if (branch || this.columns.some((part) => (part.peek(state) ?? null) === null)) return branch;
     throw new AludelError(
       'INVALID_VALUE',
-      `${this.parts[0].label} holds a name that ${this.label} does not list. Add its class to belongsToAny().`,
+      `${this.columns[0].label} holds a name that ${this.label} does not list. Add its class to belongsToAny().`,
     );
   }
 
@@ -153,7 +156,7 @@ export class GenericReference extends DerivedAttribute {
   }
 
   #addBranches(): Map<string, Relationship> {
-    const [type, id] = this.parts;
+    const [type, id] = this.columns;
     const targets = Object.entries(this.#definition.classes).map(
       ([name, thunk]) => [name, mapperOf(thunk() as Mapper)] as const,
     );

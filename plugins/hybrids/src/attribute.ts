@@ -37,6 +37,19 @@ export const anchoredNode: ExpressionFactory<Anchored> = defineExpression<Anchor
   key: 'node',
 });
 
+/** What stands under `.c` for a hybrid that has no SQL side. */
+class NoExpression {
+  readonly #label: string;
+
+  constructor(label: string) {
+    this.#label = label;
+  }
+
+  [toNode](): never {
+    throw new AludelError('INVALID_OPERATION', `${this.#label} has no "sql", so a query cannot use it.`);
+  }
+}
+
 export class HybridAttribute extends DerivedAttribute {
   readonly #sides: Sides;
 
@@ -59,7 +72,7 @@ export class HybridAttribute extends DerivedAttribute {
   }
 
   handle(of: Mapper | { readonly mapper: Mapper }): unknown {
-    if (!this.#sides.sql) return { [toNode]: () => this.#refuse('has no "sql", so a query cannot use it') };
+    if (!this.#sides.sql) return new NoExpression(this.label);
     const entity = entityOf(of as Mapper);
     const written = toExpression(this.#sides.sql());
     const operand = entity.adapt(selfContained(written, [this.mapper.source, entityOf(this.mapper).source]));

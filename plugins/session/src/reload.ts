@@ -46,7 +46,7 @@ function attributesOf({ mapper }: ObjectState, keys: readonly string[]): Attribu
 }
 
 function partsOf(attribute: Attribute): Attribute[] {
-  return attribute instanceof DerivedAttribute ? attribute.parts.flatMap(partsOf) : [attribute];
+  return attribute instanceof DerivedAttribute ? [attribute, ...attribute.parts.flatMap(partsOf)] : [attribute];
 }
 
 function reached(unit: UnitOfWork, root: ObjectState, operation: 'expire' | 'refresh'): Set<ObjectState> {
@@ -76,8 +76,9 @@ export async function refreshObject(
   const states = named ? [root] : [...reached(unit, root, 'refresh')];
   const loaded = new Map<Mapper, Attribute[]>();
   for (const [mapper, group] of groupByMapper(states)) {
-    const attributes = [...mapper.attributes.values()].filter((attribute) => !(attribute instanceof DerivedAttribute));
-    loaded.set(mapper, named ?? attributes.filter((attribute) => group.some((state) => attribute.isLoaded(state))));
+    const attributes = (named ?? [...mapper.attributes.values()]).filter((one) => !(one instanceof DerivedAttribute));
+    const wasLoaded = (attribute: Attribute): boolean => group.some((state) => attribute.isLoaded(state));
+    loaded.set(mapper, named ? attributes : attributes.filter(wasLoaded));
   }
   for (const state of states) unit.expire(state, named);
   await unit.autoflush();

@@ -52,6 +52,7 @@ async function lostChildren(flush: Flush, holder: Holder, link: Link): Promise<O
   const unsure: ObjectState[] = [];
   for (const child of unlinkedChildren(flush, holder, link)) {
     const { original, forced } = child.changes?.get(link) ?? {};
+    if (link.superseded.get(child)) continue;
     if (original && !(original as ObjectState).mapper.isa(holder.mapper)) continue;
     const isGuess = link.sharing.clearable.some((attribute) => child.changes?.get(attribute)?.forced);
     if (forced || link.released.get(child) || (!isGuess && original !== null)) lost.push(child);

@@ -31,6 +31,10 @@ export function observe(attribute: ColumnAttribute, links: readonly Link[]): voi
 function follow(link: Link, child: ObjectState, given: NewValue): void {
   const { pair, cause, byLink } = given;
   if (link.fixed.length > 0 && isBystander(link, child, given)) return;
+  if (link.fixed.includes(pair) && pair.child.peek(child) !== null) {
+    if (cause === 'assigned' && link.excludes(child) && !child.isNew) link.superseded.set(child, true);
+    else link.superseded.delete(child);
+  }
   const pin = link.sharing.pinned.get(child);
   // The flush checks that the other link has left this one where it was.
   if (pin && byLink) return;

@@ -55,6 +55,8 @@ export class Link implements Tracked {
   readonly keyAttributes: readonly ColumnAttribute[] | undefined;
   readonly sharing: ColumnSharing;
   readonly released = new Note<Release>();
+  /** Set while the last parent that a child had was of another kind, by the fixed columns. To lose it makes no orphan here. */
+  readonly superseded = new Note<true>();
   /** The parents that a child was given and has left again. */
   readonly letGo = new LetGo();
   /** The child whose key this link is writing just now. */
@@ -152,6 +154,7 @@ export class Link implements Tracked {
   assign(child: ObjectState, parent: ObjectState | null, via?: Holder): void {
     const previous = this.parentOf(child);
     const moves = previous !== parent;
+    if (parent) this.superseded.delete(child);
     if (moves && previous && this.isChanged(child)) this.letGo.add(child, previous);
     // A stale key is written even if it seems the same.
     const recorded = moves || (!child.isNew && child.isStale);
@@ -184,6 +187,7 @@ export class Link implements Tracked {
     }
     changes.delete(this);
     this.released.delete(child);
+    this.superseded.delete(child);
     this.sharing.pinned.delete(child);
     showMove(this, child, { from: previous, to: this.parentOf(child), byUser: false });
   }
