@@ -201,7 +201,7 @@ each(
     });
     let next = 1000;
     for (const program of fc.sample(fc.array(step, { minLength: 3, maxLength: 8 }), {
-      seed: 11,
+      seed: Number(process.env.ALUDEL_TEST_SEED ?? 11),
       numRuns: Number(process.env.ALUDEL_TEST_RUNS ?? (name === 'sqlite' ? 40 : 8)),
     })) {
       const base = (next += 100);

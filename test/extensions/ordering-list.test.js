@@ -153,7 +153,7 @@ each(
     });
     let next = 0;
     for (const program of fc.sample(fc.array(step, { minLength: 3, maxLength: 8 }), {
-      seed: 7,
+      seed: Number(process.env.ALUDEL_TEST_SEED ?? 7),
       numRuns: Number(process.env.ALUDEL_TEST_RUNS ?? (name === 'sqlite' ? 40 : 8)),
     })) {
       const ids = [++next, ++next];
@@ -256,7 +256,7 @@ each(
     root.children = [figure, new Section({ id: 6, children: [second, fourth] })];
     await session.commit();
     t.is(third.parent, null);
-    t.deepEqual((await rows(Section, 'parentId', 'rank')).map(String), [',', '6,0', ',2', '6,1', '1,0', '1,1']);
+    t.deepEqual((await rows(Section, 'parentId', 'rank')).map(String), [',', '6,0', ',0', '6,1', '1,0', '1,1']);
     await db.execute(update(Section.table).set({ parentId: null }));
   },
   { models: [Section] },

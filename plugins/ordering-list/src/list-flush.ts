@@ -2,7 +2,7 @@ import type { Flush } from '@aludel/kernel';
 import type { ObjectState } from '@aludel/plugin-mapper/extend';
 import { storedTargets } from '@aludel/plugin-relationships/extend';
 import type { OrderedList } from './ordered-list.js';
-import { hasMoved, listKey, ownersOf } from './owners.js';
+import { listKey, ownersOf } from './owners.js';
 import { isUnique, makeRoom } from './unique-positions.js';
 
 /** Numbers the whole of each list that a flush changes, whatever was loaded of it. */
@@ -31,7 +31,7 @@ export class ListFlush {
     this.#arrivals.clear();
     this.#flush.saved.forEach((state) => {
       if (state.mapper.isa(mapper) && list.isRearranged(state)) owners.push(state);
-      if (state.mapper.isa(target) && hasMoved(list, state)) moved.push(state);
+      if (state.mapper.isa(target) && list.hasMoved(state)) moved.push(state);
     });
     for (const member of moved) {
       const key = listKey(list, member, 'target');
@@ -94,8 +94,8 @@ export class ListFlush {
     // What an unloaded collection shows, and has not gained, was taken out and added again.
     const returned = new Set(relationship.isLoaded(owner) ? [] : shown.filter(({ object }) => !added.has(object)));
     const stays = (member: ObjectState): boolean =>
-      !returned.has(member) && (!hasMoved(list, member) || listKey(list, member, 'target') === key);
-    return [...stored.filter(stays), ...shown.filter((member) => returned.has(member) || hasMoved(list, member))];
+      !returned.has(member) && (!list.hasMoved(member) || listKey(list, member, 'target') === key);
+    return [...stored.filter(stays), ...shown.filter((member) => returned.has(member) || list.hasMoved(member))];
   }
 
   /** Call it when it is settled what the flush deletes. */
@@ -111,7 +111,7 @@ export class ListFlush {
       if (flush.deleted.has(owner)) continue;
       for (const [index, member] of members.filter((one) => !flush.deleted.has(one)).entries()) {
         const differs = position.peek(member) !== countFrom + index;
-        if (!isWritten(member) || !(differs || position.isModified(member) || hasMoved(list, member))) continue;
+        if (!isWritten(member) || !(differs || position.isModified(member) || list.hasMoved(member))) continue;
         flush.assign(member, position, countFrom + index);
         if (!unique || member.isNew) continue;
         this.#displaced.push(member);

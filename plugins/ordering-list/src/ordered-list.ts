@@ -33,6 +33,11 @@ export class OrderedList implements Tracked {
     return owner.isNew || owner.changes?.has(this) === true;
   }
 
+  /** Whether memory, and not its row, says which list the member is in. */
+  hasMoved(member: ObjectState): boolean {
+    return member.isNew || this.foreignKey.some((attribute) => attribute.isModified(member));
+  }
+
   /** The members in memory, in the user's order. Some may have left since. */
   arrangementOf(owner: ObjectState): ObjectState[] {
     const arranged = (owner.changes?.has(this) && this.#arrangements.get(owner)) || [];
@@ -44,14 +49,26 @@ export class OrderedList implements Tracked {
     this.#arrangements.delete(owner);
   }
 
-  #follow(owner: ObjectState, members: readonly object[], from: number): void {
-    const { relationship, position, countFrom } = this;
-    if (!owner.isNew) {
-      if (!this.isRearranged(owner)) this.#arrangements.delete(owner);
+  #noteArrangement(owner: ObjectState, members: readonly object[], from: number): void {
+    if (!this.isRearranged(owner)) this.#arrangements.delete(owner);
+    const earlier = this.#arrangements.get(owner);
+    if (this.relationship.isLoaded(owner)) {
       const isPush = from > 0 && from === members.length - 1;
       if (!isPush) this.#arrangements.set(owner, members.slice());
-      owner.record(this, undefined);
+    } else if (earlier) {
+      // An unloaded collection shows only what it has gained, so the earlier order stands for those that stay.
+      const shown = new Set(members);
+      this.#arrangements.set(
+        owner,
+        earlier.filter((member) => shown.has(member) || !this.hasMoved(stateFor(member))),
+      );
     }
+    owner.record(this, undefined);
+  }
+
+  #follow(owner: ObjectState, members: readonly object[], from: number): void {
+    const { relationship, position, countFrom } = this;
+    if (!owner.isNew) this.#noteArrangement(owner, members, from);
     if (!relationship.isLoaded(owner) || relationship.isFiltered(owner)) return;
     // So a loop of pushes takes linear time, unless the stored positions had gaps.
     const continues =

@@ -9,11 +9,6 @@ type Key = readonly unknown[];
 const isKnown = (key: Key): boolean =>
   key.every((value) => value !== undefined && value !== null && !isNodeLike(value));
 
-/** Whether memory, and not its row, says which list the member is in. */
-export function hasMoved({ foreignKey }: OrderedList, member: ObjectState): boolean {
-  return member.isNew || foreignKey.some((attribute) => attribute.isModified(member));
-}
-
 /** A value that is equal for an owner and its members, as they are in memory. Undefined if it has no key yet. */
 export function listKey(list: OrderedList, state: ObjectState, side: 'owner' | 'target'): unknown {
   const key = list.relationship.join.pairs.map((pair) => pair[side].peek(state));
