@@ -156,6 +156,11 @@ each('it is compared, selected, sorted and updated in bulk', async (t, { session
   ]);
 });
 
+each('a statement of rows takes it in place of its columns', async (t, { session }) => {
+  const [edge] = await session.upsert(Edge, [{ id: 1, start: at(1, 2) }]);
+  t.deepEqual([edge.x1, edge.y1, edge.end], [1, 2, null]);
+});
+
 each('a plain result has those whose columns it has', async (t, { session, save }) => {
   await save(...edges());
   const [first] = await session.query(Edge).orderBy(Edge.c.id).options(defer(Edge.c.x2)).plain().all();

@@ -109,9 +109,10 @@ each(
     t.is(shown(bullets), 'b1 a2 c3 d4 e5');
     bullets.reverse();
     session.expire(slide, ['bullets']);
+    bullets.push(bullet('f'));
     await session.commit();
-    t.is(await stored(rows), 'e1 d2 c3 a4 b5');
-    t.is(shown(await load(slide, 'bullets')), 'e1 d2 c3 a4 b5');
+    t.is(await stored(rows), 'e1 d2 c3 a4 b5 f6');
+    t.is(shown(await load(slide, 'bullets')), 'e1 d2 c3 a4 b5 f6');
   },
 );
 

@@ -35,7 +35,8 @@ export class Place extends model('places', {
   maybe: composite(Point, { x: 'x', y: 'y' }, { nullable: true }),
   shout: hybrid({
     get: (place: Place) => place.name.toUpperCase(),
-    set: (name: string) => ({ name }),
+    set: (name: string, place: Place) => ({ name: name || place.name }),
+    fills: ['name'],
     sql: () => Place.c.name,
   }),
   isFar: hybrid({ get: (place: Place) => place.x > 9, sql: () => Place.c.x.gt(9) }),

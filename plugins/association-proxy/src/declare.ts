@@ -16,7 +16,7 @@ import type { ProxyHandle } from './handle.js';
 /** The options of {@link associationProxy}. */
 export interface AssociationProxyOptions {
   /** Makes the related object for a new value, and in a Map its key. By default it is `new` with no arguments, and is assigned them. */
-  readonly create?: (value: never, key: never) => void;
+  readonly create?: CallableFunction;
 }
 
 type At<Instance, Key> = Key extends keyof Instance ? ValueOnceLoaded<Instance[Key]> : never;

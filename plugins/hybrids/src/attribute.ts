@@ -24,6 +24,7 @@ export interface Sides {
   set?(value: unknown, object: object): unknown;
   sql?(): unknown;
   update?(value: unknown): unknown;
+  readonly fills?: readonly string[];
 }
 
 interface Anchored {
@@ -60,6 +61,10 @@ export class HybridAttribute extends DerivedAttribute {
 
   override get plugin(): string {
     return 'hybrids';
+  }
+
+  override configure(): void {
+    for (const key of this.#sides.fills ?? []) this.mapper.attribute(key);
   }
 
   /** What its functions use is not known. */

@@ -4,18 +4,20 @@ import type { Expression } from '@aludel/plugin-sql';
 import { checkPlainOptions, type Thunk, type ValueOf } from '@aludel/plugin-sql/extend';
 import { HybridAttribute, type Sides } from './attribute.js';
 
-// The results are `void` here so that the compiler does not work them out while the class is still being declared.
+// Given a signature to compare with, the compiler would work out each result while the class is still being declared.
 
-/** What {@link hybrid} takes. It needs `get` or `set`. */
+/** What {@link hybrid} takes. It needs `get` or `set`. Give the functions' parameters their types. */
 export interface HybridSides {
-  /** Gives the value for an object. */
-  readonly get?: (object: never) => void;
-  /** Returns the attributes to assign for a value, and assigns none itself. In a bulk update it has no object. */
-  readonly set?: (value: never, object: never) => void;
+  /** Takes an object, and gives its value. */
+  readonly get?: CallableFunction;
+  /** Takes a value and the object, which a bulk update lacks. It returns the attributes to assign, and assigns none. */
+  readonly set?: CallableFunction;
   /** Gives the expression that stands for it in queries, written with the class's `.c`. */
   readonly sql?: Thunk;
-  /** In place of `set` in a bulk update, where the value and what it returns may be expressions. */
-  readonly update?: (value: never) => void;
+  /** In place of `set` in a bulk update. The value that it takes, and those that it returns, may be expressions. */
+  readonly update?: CallableFunction;
+  /** The required columns that `set` gives a value, so that the constructor's type does not ask for them. */
+  readonly fills?: readonly string[];
 }
 
 type Read<Given> = Given extends { readonly get: (object: never) => infer Value } ? Value : Written<Given>;
@@ -32,9 +34,7 @@ export interface Hybrid<Given> extends Property {
     ? Expression<Read<Given> | (null extends ValueOf<Sql> ? null : never)>
     : unknown);
   /** For the type checker only: the columns that it gives a value. */
-  readonly '~fills': Given extends { readonly set: (value: never, object: never) => infer Values }
-    ? keyof Values
-    : never;
+  readonly '~fills': Given extends { readonly fills: readonly (infer Key)[] } ? Key : never;
   /** For the type checker only: `toJSON()` leaves it out. */
   readonly '~unlisted': true;
   /** For the type checker only: without `set` it is read-only, as a computed column is. */
@@ -54,12 +54,16 @@ export interface Hybrid<Given> extends Property {
  *   }),
  * }) {}
  */
-export function hybrid<Given extends Exactly<HybridSides, Given>>(sides: Given): Hybrid<Given>;
+export function hybrid<const Given extends Exactly<HybridSides, Given>>(sides: Given): Hybrid<Given>;
 export function hybrid(sides: HybridSides): Property {
-  checkPlainOptions(sides, ['get', 'set', 'sql', 'update'], 'hybrid()');
-  const areFunctions = Object.values(sides).every((side) => side === undefined || typeof side === 'function');
-  if (!areFunctions || !(sides.get ?? sides.set)) {
-    throw new AludelError('INVALID_MAPPING', 'hybrid() takes functions, among them "get" or "set".');
+  checkPlainOptions(sides, ['get', 'set', 'sql', 'update', 'fills'], 'hybrid()');
+  const { fills = [], ...functions } = sides;
+  const areFunctions = Object.values(functions).every((side) => side === undefined || typeof side === 'function');
+  if (!areFunctions || !Array.isArray(fills) || !(sides.get ?? sides.set)) {
+    throw new AludelError(
+      'INVALID_MAPPING',
+      'hybrid() takes functions, among them "get" or "set", and an array as "fills".',
+    );
   }
   return { attach: (mapper, key) => new HybridAttribute(mapper, key, { ...sides } as Sides) };
 }

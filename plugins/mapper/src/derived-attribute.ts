@@ -68,6 +68,7 @@ export abstract class DerivedAttribute extends Attribute {
 
 /** The values of a bulk statement, with each derived attribute replaced by those that it stands for. */
 export function expandValues(mapper: Mapper, values: Readonly<Record<string, unknown>>): Record<string, unknown> {
+  if (!Object.keys(values).some((key) => mapper.attributes.get(key) instanceof DerivedAttribute)) return values;
   const expanded = new Map<string, unknown>();
   const add = ([key, value]: [string, unknown]): void => {
     const attribute = mapper.attribute(key);
