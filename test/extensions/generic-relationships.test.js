@@ -197,7 +197,7 @@ each(
       change: fc.constantFrom('assign', 'push', 'byKey', 'toNew', 'clear'),
       child: fc.nat(2),
       owner: fc.nat(3),
-      then: fc.constantFrom('', '', '', 'flush', 'commit', 'expire', 'load', 'undo'),
+      after: fc.constantFrom('', '', '', 'flush', 'commit', 'expire', 'load', 'undo'),
     });
     let next = 1000;
     for (const program of fc.sample(fc.array(step, { minLength: 3, maxLength: 8 }), {
@@ -217,7 +217,7 @@ each(
         const children = await Promise.all([0, 1, 2].map((at) => session.get(Comment, base + at)));
         const subjects = owners.slice(0, 3);
         const typeOf = (owner) => (owner instanceof Post ? 'post' : 'photo');
-        for (const [index, { change, child: at, owner: chosen, then }] of program.entries()) {
+        for (const [index, { change, child: at, owner: chosen, after }] of program.entries()) {
           const child = children[at];
           // A post's comment would be deleted as an orphan.
           if (change === 'clear' && subjects[at] instanceof Post) continue;
@@ -231,16 +231,16 @@ each(
           if (change === 'push') owner.comments.push(child);
           else if (change === 'byKey') Object.assign(child, { subjectId: owner.id, subjectType: typeOf(owner) });
           else child.subject = owner;
-          if (then === 'expire') await session.flush().then(() => session.expire(child));
-          else if (then === 'load') await load(owners[chosen], 'comments');
-          else if (then === 'undo') {
+          if (after === 'expire') await session.flush().then(() => session.expire(child));
+          else if (after === 'load') await load(owners[chosen], 'comments');
+          else if (after === 'undo') {
             const failing = session.savepoint(async () => {
               child.subject = owners[3 - chosen];
               await session.flush();
               throw new Error('undo');
             });
             await t.throwsAsync(failing, { message: 'undo' });
-          } else if (then) await session[then]();
+          } else if (after) await session[after]();
         }
         const message = JSON.stringify(program);
         await session.flush();

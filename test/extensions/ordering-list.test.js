@@ -150,7 +150,7 @@ each(
       change: fc.constantFrom('push', 'byKey', 'remove', 'delete', 'move', 'moveByKey', 'reverse', 'insert'),
       list: fc.nat(1),
       at: fc.nat(9),
-      then: fc.constantFrom('', '', '', 'flush', 'commit', 'expire', 'load', 'undo'),
+      after: fc.constantFrom('', '', '', 'flush', 'commit', 'expire', 'load', 'undo'),
     });
     let next = 0;
     for (const program of fc.sample(fc.array(step, { minLength: 3, maxLength: 8 }), {
@@ -165,7 +165,7 @@ each(
         const lists = [];
         for (const { bullets } of slides)
           lists.push(await Promise.all(bullets.map(({ id }) => session.get(Bullet, id))));
-        for (const [index, { change, list, at, then }] of program.entries()) {
+        for (const [index, { change, list, at, after }] of program.entries()) {
           const [owner, members, others] = [owners[list], lists[list], lists[1 - list]];
           const place = at % Math.max(members.length, 1);
           const fresh = bullet(`n${index}_`);
@@ -184,16 +184,16 @@ each(
             else if (change === 'moveByKey') member.slideId = ids[1 - list];
             else session.delete(member);
           }
-          if (then === 'expire') session.expire(owner, ['bullets']);
-          else if (then === 'load') await load(owner, 'bullets');
-          else if (then === 'undo') {
+          if (after === 'expire') session.expire(owner, ['bullets']);
+          else if (after === 'load') await load(owner, 'bullets');
+          else if (after === 'undo') {
             const failing = session.savepoint(async () => {
               (await load(owner, 'bullets')).reverse();
               await session.flush();
               throw new Error('undo');
             });
             await t.throwsAsync(failing, { message: 'undo' });
-          } else if (then) await session[then]();
+          } else if (after) await session[after]();
         }
         await session.commit();
         for (const [index, id] of ids.entries())

@@ -1,9 +1,18 @@
-import { assertLoaded, load, selectinLoad, type Session } from '@aludel/preset-orm';
 import { associationProxy } from '@aludel/plugin-association-proxy';
 import { composite } from '@aludel/plugin-composites';
 import { belongsToAny, hasManyAs } from '@aludel/plugin-generic-relationships';
 import { hybrid } from '@aludel/plugin-hybrids';
-import { belongsTo, hasMany, integer, model, text } from '@aludel/preset-orm';
+import {
+  assertLoaded,
+  belongsTo,
+  hasMany,
+  integer,
+  load,
+  model,
+  selectinLoad,
+  text,
+  type Session,
+} from '@aludel/preset-orm';
 import { expectTypeOf } from 'expect-type';
 
 declare const session: Session;
@@ -39,9 +48,9 @@ class Sticker extends model('stickers', {
 const shelf = await session.query(Shelf).options(selectinLoad(Shelf.c.stickers)).one();
 expectTypeOf(shelf.size.width + shelf.half + shelf.stickers.length).toBeNumber();
 // @ts-expect-error It is not loaded.
-shelf.boxes.length;
+void shelf.boxes.length;
 // @ts-expect-error It is not known to be loaded.
-shelf.words.length;
+void shelf.words.length;
 shelf.boxes.push(new Box({ colour: 'red' }));
 shelf.words.push('fragile');
 expectTypeOf(await load(shelf, 'boxes')).toEqualTypeOf<Box[]>();
@@ -50,7 +59,7 @@ expectTypeOf(shelf.words.map((word) => word.length)).toEqualTypeOf<number[]>();
 
 const bare = await session.query(Sticker).one();
 // @ts-expect-error It is not loaded.
-bare.on?.id;
+void bare.on?.id;
 const { on } = await session.query(Sticker).options(selectinLoad(Sticker.c.on)).one();
 expectTypeOf(on?.id).toEqualTypeOf<number | undefined>();
 if (on instanceof Box) expectTypeOf(on.colour).toBeString();
