@@ -11,7 +11,8 @@ for (const published of packages) {
     const { text, problems } = reportOn(published);
     t.deepEqual(problems, []);
     const committed = readFileSync(join(reportsFolder, reportName(manifest)), 'utf8');
-    t.is(text, committed, 'If the change is meant, and breaks no user, run `npm run api:update`.');
+    // Not t.is(), whose diff of two long reports takes minutes.
+    t.true(text === committed, 'Run `npm run api:update`, and keep its diff if that breaks no user.');
     // The types promise every value that there is at run time.
     for (const entry of Object.keys(manifest.exports).filter((entry) => !entry.endsWith('.json'))) {
       const section = text.split('// ===== ').find((part) => part.startsWith(`${manifest.name}${entry.slice(1)}\n`));

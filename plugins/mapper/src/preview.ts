@@ -42,6 +42,7 @@ function addPreview({ object }: ObjectState, preview: Preview): void {
   previews?.set(object, [...(previews.get(object) ?? []), preview]);
 }
 
+/** Lets the validators that follow in this call see `value` as the column's. */
 export function previewColumn(state: ObjectState, attribute: ColumnAttribute, value: unknown): void {
   addPreview(state, () => {
     const hide = attribute.checkpoint(state);
