@@ -211,7 +211,7 @@ export const statementCases: readonly Case[] = [
   },
   {
     title: 'statements: the locks on keys let each other in, or are refused',
-    needs: ['emulatedSql', 'rowLocks'],
+    needs: ['emulatedSql', 'rowLocks', 'concurrentTransactions'],
     async run(context) {
       const db = await openShop(context);
       const ann = select(id).where(id.eq(1));
