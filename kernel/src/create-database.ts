@@ -23,6 +23,7 @@ export function createDatabase(config: Preset): Database {
 
   const plugins = ordered.map(({ plugin, preset }) => ({ name: plugin.name, preset, hooks: [] as HookName[] }));
   const services = new Map<string, unknown>();
+  const replaceableKeys = new Set<string>();
   const readyCallbacks: (() => void)[] = [];
   const closeCallbacks: (() => void | Promise<void>)[] = [];
   let applying: (typeof plugins)[number] | undefined;
@@ -54,9 +55,16 @@ export function createDatabase(config: Preset): Database {
     database,
     checkOptions,
     handledOptions: (scope) => listed.flatMap(({ handles }) => handles?.[scope] ?? []),
-    extend(members) {
-      for (const key of Object.keys(members)) claim(`db.${key}`, key in database);
-      Object.defineProperties(database, Object.getOwnPropertyDescriptors(members));
+    extend(members, { replaceable = false } = {}) {
+      const descriptors: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(members);
+      for (const key of Object.keys(members)) {
+        const exists = key in database;
+        claim(`db.${key}`, exists && !replaceable && !replaceableKeys.has(key));
+        if (!replaceable) replaceableKeys.delete(key);
+        else if (exists) delete descriptors[key];
+        else replaceableKeys.add(key);
+      }
+      Object.defineProperties(database, descriptors);
     },
     provide(name, service) {
       claim(`The service "${name}"`, services.has(name));

@@ -37,8 +37,11 @@ export interface Kernel {
   readonly plugins: readonly PluginInfo[];
   /** The database being built. */
   readonly database: Database;
-  /** Adds methods or properties to the database. Two plugins cannot add the same name. */
-  extend(members: Partial<Database>): void;
+  /**
+   * Adds methods or properties to the database. Two plugins cannot add the same name, except that a `replaceable`
+   * member gives way to another plugin's, whichever comes first.
+   */
+  extend(members: Partial<Database>, options?: { readonly replaceable?: boolean }): void;
   /** Offers a service to other plugins. */
   provide<Name extends keyof Services>(name: Name, service: Services[Name]): void;
   /** The service that an earlier plugin provided. */

@@ -36,15 +36,19 @@ const LONGEST_NAME = 63;
 export function addListen(kernel: Kernel, options: PostgresOptions): void {
   let notifications: Notifications | undefined;
   let closed = false;
-  kernel.extend({
-    async listen(channel, listener, callbacks = {}) {
-      checkArguments(channel, listener, callbacks);
-      if (closed) throw new AludelError('DATABASE_CLOSED', 'The database is closed. Listen before db.close().');
-      notifications ??= new Notifications(options);
-      const close = await notifications.subscribe({ ...callbacks, channel, listener });
-      return { close, [Symbol.asyncDispose]: close };
+  // A plugin for 0.1.0 may have this name.
+  kernel.extend(
+    {
+      async listen(channel, listener, callbacks = {}) {
+        checkArguments(channel, listener, callbacks);
+        if (closed) throw new AludelError('DATABASE_CLOSED', 'The database is closed. Listen before db.close().');
+        notifications ??= new Notifications(options);
+        const close = await notifications.subscribe({ ...callbacks, channel, listener });
+        return { close, [Symbol.asyncDispose]: close };
+      },
     },
-  });
+    { replaceable: true },
+  );
   kernel.onClose(async () => {
     closed = true;
     await notifications?.close();

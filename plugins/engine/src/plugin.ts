@@ -58,10 +58,16 @@ export function enginePlugin(): Plugin {
         execute: (statement, options) => engine.execute(statement, options),
         stream: (statement, options) => engine.stream(statement, options),
         transaction: (work, options) => runTransaction(engine, work, options),
-        connect: (options) => holdConnection(engine, options),
-        onConnect: (listener) => engine.onConnect(listener),
-        onBegin: (listener) => runtime.events.onBegin(listener),
       });
+      // A plugin for 0.1.0 may have these names.
+      kernel.extend(
+        {
+          connect: (options) => holdConnection(engine, options),
+          onConnect: (listener) => engine.onConnect(listener),
+          onBegin: (listener) => runtime.events.onBegin(listener),
+        },
+        { replaceable: true },
+      );
       kernel.onReady(() => void (runtime.executor = kernel.hooks.execute.call(runtime.executor)));
       kernel.onClose(() => engine.close());
     },

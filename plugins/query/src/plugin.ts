@@ -80,7 +80,8 @@ export function queryPlugin(): Plugin {
           return getObject(unitOf(this), entity, key, arguments.length - 2) as never;
         },
       });
-      sessions.extend(rowMethods);
+      // A plugin for 0.1.0 may have these names.
+      sessions.extend(rowMethods, { replaceable: true });
       kernel.provide('queries', runtime);
       // First, so that other plugins see the statement as it will be.
       kernel.hooks.compile.tap({ name: 'query', stage: -1 }, (compilation) => resolveForSqlLayer(runtime, compilation));

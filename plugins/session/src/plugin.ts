@@ -11,8 +11,8 @@ import { withSession, type WithSessionOptions } from './with-session.js';
 export interface Sessions {
   /** The session plugin's own hooks. */
   readonly hooks: SessionHooks;
-  /** Adds methods. Declare them by merging into `Session`. */
-  extend(methods: Partial<Session> & ThisType<Session>): void;
+  /** Adds methods. Declare them by merging into `Session`. A `replaceable` one gives way to another plugin's. */
+  extend(methods: Partial<Session> & ThisType<Session>, options?: { readonly replaceable?: boolean }): void;
   /** Says how sessions read rows into objects. The `query` plugin calls it. */
   setLoader(loader: ObjectLoader): void;
   /** Wraps the loader by which refresh, merge and flush read rows. The last plugin's wrapper is the outermost. */
@@ -76,11 +76,15 @@ export function sessionPlugin(): Plugin {
         return new DatabaseSession(runtime, options ?? NO_OPTIONS);
       };
       runtime.specimen = open();
-      const extend: Sessions['extend'] = (methods) => {
+      const replaceableNames = new Set<string>();
+      const extend: Sessions['extend'] = (methods, { replaceable = false } = {}) => {
         for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(methods))) {
-          if (name in DatabaseSession.prototype) {
+          const exists = name in DatabaseSession.prototype;
+          if (exists && replaceable) continue;
+          if (exists && !replaceableNames.delete(name)) {
             throw new AludelError('PLUGIN_CONFLICT', `Two plugins add session.${name}. Disable one of them.`);
           }
+          if (replaceable) replaceableNames.add(name);
           Object.defineProperty(DatabaseSession.prototype, name, { ...descriptor, enumerable: false });
         }
       };

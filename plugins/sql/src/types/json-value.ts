@@ -48,8 +48,12 @@ const MAY_BE_LONG = /\d[\d.]{15}|\d[eE][+-]?\d{3,}(?:[\s,\]}]|$)/;
 const TOKEN = /\\.|"|-?\d[\d.eE+-]*/g;
 
 function isExact(token: string): boolean {
-  const written = String(Number(token));
-  return written === token || formatDecimal(written) === formatDecimal(token);
+  const number = Number(token);
+  const written = String(number);
+  if (written === token) return true;
+  const digits = formatDecimal(token);
+  // C and its kin print a double with 17 digits, so that 0.1 is stored as 0.10000000000000001.
+  return formatDecimal(written) === digits || (token.includes('.') && formatDecimal(number.toPrecision(17)) === digits);
 }
 
 /** `JSON.parse`, except that it rounds no number unless it is told to. */
