@@ -5,7 +5,6 @@ import { core, createDatabase, insert, integer, model, orm, select, sql } from '
 import test from 'ava';
 import { createProject } from '../migrations/project.js';
 import { checkReadBack, idsWhere, migrated, seeded } from '../native/support.js';
-import { testEachDialect } from '../support/dialects.js';
 
 async function hasExtension(url) {
   const db = createDatabase({ presets: [core()], plugins: [postgres({ url })] });
@@ -15,6 +14,8 @@ async function hasExtension(url) {
 
 const { ALUDEL_TEST_POSTGRES_URL: url, ALUDEL_TEST_PGVECTOR: isRequired } = process.env;
 const canRun = isRequired || (url && (await hasExtension(url)));
+// That module declares a hook, after which ava allows no waiting before the tests are declared.
+const { testEachDialect } = await import('../support/dialects.js');
 const withExtension = (title, run) =>
   canRun
     ? testEachDialect(title, run, { only: ['postgres'] })
