@@ -89,8 +89,10 @@ withExtension('distances filter and sort, by the index where there is one', asyn
 
 testEachDialect(
   'another database refuses a vector by name',
-  (t, { open }) =>
-    t.throwsAsync(open({ presets: [orm()], models: [docsWith({ distance: 'l2' })] }), { message: /vector/ }),
+  async (t, { open }) => {
+    const db = await open({ presets: [orm()], models: [docsWith({ distance: 'l2' })] }, { create: false });
+    await t.throwsAsync(db.schema.createAll(), { code: 'UNSUPPORTED', message: /vector/ });
+  },
   { only: ['sqlite'] },
 );
 
