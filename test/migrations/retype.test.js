@@ -1,5 +1,20 @@
 // What a change of type does to the values of a column.
-import { blob, date, insert, integer, select, table, text, time, timestamp } from '@aludel/preset-core';
+import * as mysql from '@aludel/dialect-mysql/types';
+import * as postgres from '@aludel/dialect-postgres/types';
+import {
+  blob,
+  boolean,
+  date,
+  decimal,
+  float,
+  insert,
+  integer,
+  select,
+  table,
+  text,
+  time,
+  timestamp,
+} from '@aludel/preset-core';
 import { testEachDialect } from '../support/dialects.js';
 import { createProject } from './project.js';
 
@@ -65,3 +80,37 @@ testEachDialect('values that fit their new type are converted, and can be found'
     t.deepEqual(await column.find(expected), [1]);
   }
 });
+
+const [FINE, WHOLE] = [new Date('2024-02-29T09:30:00.500Z'), new Date('2024-02-29T09:30:00Z')];
+/** The old type, the new one, a value that would be altered, and one that would not. */
+const NARROWED = {
+  postgres: [
+    [timestamp(), postgres.timestampWithoutZone({ precision: 0 }), FINE, WHOLE],
+    [float(), postgres.real(), 1 / 3, 0.1],
+    [postgres.array(decimal(5, 2)), postgres.array(decimal(5, 1)), ['1.25'], []],
+  ],
+  mysql: [
+    [timestamp(), mysql.datetime(), FINE, WHOLE],
+    [time(), mysql.mysqlTime(1), '10:00:00.25', '10:00:00.5'],
+    [float(), mysql.float4(), 1 / 3, 0.1],
+    [integer(), mysql.year(), 5, 2005],
+    [text(), mysql.char(3), 'a ', 'a'],
+    [blob(), mysql.binary(2), Uint8Array.of(1), Uint8Array.of(1, 0)],
+    [text(), boolean(), '2'],
+  ],
+};
+
+testEachDialect(
+  'a value that a native type would round or pad stops the migration',
+  async (t, { open, name }) => {
+    for (const [from, to, altered, kept] of NARROWED[name]) {
+      const refused = await retype(t, open, from, to, [altered]);
+      await t.throwsAsync(refused.up(), { message: /does not fit its new type/ }, String(altered));
+      if (kept === undefined) continue;
+      const column = await retype(t, open, from, to, [kept, null]);
+      await column.up();
+      t.deepEqual(await column.after(), [kept, null]);
+    }
+  },
+  { only: ['postgres', 'mysql'] },
+);

@@ -8,10 +8,13 @@ import {
   model,
   not,
   now,
+  orm,
   select,
   sql,
+  time,
   timestamp,
   update,
+  uuid,
 } from '@aludel/preset-orm';
 import test from 'ava';
 import { testEachDialect } from '../support/dialects.js';
@@ -142,6 +145,71 @@ onSqlite('the spelling of an empty column is that of its default, and the last r
     t.true(source.includes(code), code);
   }
 });
+
+onSqlite(
+  'one row in the middle of a table counts, and a stray number does not decide the unit',
+  async (t, { open }) => {
+    const odd = (usual, other) => `iif(i = 2500, ${other}, ${usual})`;
+    const { db, Log, source } = await adopt(t, open, [
+      'create table logs (id integer primary key, a datetime, b datetime, c boolean, d uuid, e time, f datetime, g datetime)',
+      'create index by_time on logs (b)',
+      `with recursive n (i) as (select 1 union all select i + 1 from n where i < 5000)
+      insert into logs select i, ${odd("'2024-01-01 10:00:00'", "'2024-01-01T10:00:00'")},
+        ${odd("'2024-01-01T10:00:00+00:00'", "'2024-01-01T11:00:00+01:00'")}, ${odd(1, "'t'")},
+        ${odd(`lower('${ID}1')`, `'${ID}1'`)}, ${odd("'10:00:00.25'", "'10:00:00.250'")},
+        iif(i % 2, 1704103200, 253402300799), iif(i = 1, 1704103200000, 1704103200) from n`,
+    ]);
+    const { a, b, c, d, e } = Log.c;
+    const at = new Date('2024-01-01T10:00:00Z');
+    for (const condition of [a.eq(at), b.eq(at), c.eq(true), d.eq(`${ID}1`), e.eq('10:00:00.25')]) {
+      t.is((await idsWhere(db, Log, condition)).length, 5000);
+    }
+    for (const code of ["f: timestampAs('seconds')", "g: timestampAs('seconds')"]) t.true(source.includes(code), code);
+  },
+);
+
+onSqlite(
+  'a delete that misses a key in another spelling fails, and one of a row that is gone does not',
+  async (t, { open }) => {
+    const keys = { ids: [uuid(), `${ID}1`], days: [timestamp(), '2024-01-01T10:00:00Z'], hours: [time(), '10:00'] };
+    for (const [name, [type, stored]] of Object.entries(keys)) {
+      class Thing extends model(name, { id: type.primaryKey() }) {}
+      const db = await open({ presets: [orm()], models: [Thing] });
+      await db.execute(sql`insert into ${Thing.table} values (${stored})`);
+      const removing = (before) =>
+        db.withSession(async (session) => {
+          const thing = await session.query(Thing).one();
+          if (before) await session.execute(before);
+          session.delete(thing);
+        });
+      await t.throwsAsync(removing(), { code: 'UNREADABLE_VALUE', message: /was not deleted/ });
+      await t.notThrowsAsync(removing(sql`delete from ${Thing.table}`));
+    }
+  },
+);
+
+onSqlite(
+  'a STRING column, which turns digits into numbers, gives texts and refuses those it would change',
+  async (t, { open }) => {
+    const { db, Code } = await adopt(t, open, [
+      'create table codes (id integer primary key, code string)',
+      "insert into codes (code) values ('7'), ('10'), ('a'), ('1.5')",
+    ]);
+    const { code } = Code.c;
+    t.deepEqual((await db.execute(select([code]).orderBy(code))).rows.flat(), ['1.5', '10', '7', 'a']);
+    for (const [value, ids] of [
+      ['7', [1]],
+      ['1.5', [4]],
+      ['007', []],
+    ]) {
+      t.deepEqual(await idsWhere(db, Code, code.eq(value)), ids);
+      t.deepEqual(await idsWhere(db, Code, code.in([value])), ids);
+    }
+    for (const value of ['007', '1e3', '1.50', ' 7']) {
+      await t.throwsAsync(async () => db.execute(insert(Code).values({ code: value })), { code: 'INVALID_VALUE' });
+    }
+  },
+);
 
 testEachDialect(
   'spelt types go through a migration, and are their bases on other databases',

@@ -16,7 +16,7 @@ function notNullCheck({ name, type }: ColumnDescription, out: SqlWriter): string
 }
 
 export const columnDefinition: RenderRules['columnDefinition'] = ({ table, column }, out, next) => {
-  const { onUpdate, invisible, srid } = columnOptionsOf(column);
+  const { onUpdate, invisible, srid, unversioned } = columnOptionsOf(column);
   const isRequired = column.computation !== undefined && !column.nullable;
   // A column that is no longer a time has no use for it.
   const isTime = column.type.name === 'native' || column.type.name === 'timestamp';
@@ -26,6 +26,7 @@ export const columnDefinition: RenderRules['columnDefinition'] = ({ table, colum
     onUpdate && isTime && `ON UPDATE ${checked(onUpdate, /^\w+(\(\d?\))?$/, 'onUpdate')}`,
     srid !== undefined && `SRID ${checked(srid, /^\d+$/, 'srid')}`,
     invisible && 'INVISIBLE',
+    unversioned && 'WITHOUT SYSTEM VERSIONING',
     column.comment && `COMMENT ${out.string(column.comment)}`,
     isRequired && notNullCheck(column, out),
   );

@@ -20,6 +20,8 @@ export interface MysqlColumnOptions {
   readonly invisible?: boolean;
   /** Of a geometry, on MySQL. */
   readonly srid?: number;
+  /** In a system-versioned table of MariaDB: a change of this column alone makes no history. */
+  readonly unversioned?: boolean;
 }
 
 export interface MysqlConstraintOptions {
@@ -69,7 +71,7 @@ export function checked(value: string | number, form: RegExp, option: string): s
 }
 
 export const columnOptionsOf = (column: DialectDetails): MysqlColumnOptions =>
-  dialectDetails<MysqlColumnOptions>(column, 'mysql', ['onUpdate', 'invisible', 'srid']);
+  dialectDetails<MysqlColumnOptions>(column, 'mysql', ['onUpdate', 'invisible', 'srid', 'unversioned']);
 
 export const partOptionsOf = (
   part: DialectDetails & { readonly type?: keyof typeof OF_PART },

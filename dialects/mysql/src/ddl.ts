@@ -14,6 +14,7 @@ import {
 import { sql } from '@aludel/plugin-sql';
 import { clauses, sqlTypes, verbatim, type RenderRules } from '@aludel/plugin-sql/extend';
 import { asComparison } from './ddl-checks.js';
+import { isAlteredBy } from './ddl-retype.js';
 import { counterIndexOf, withCounterIndex } from './ddl-counter-index.js';
 import { columnDefinition, indexOptions, ownIndexClause, primaryKeyClause } from './ddl-details.js';
 import { fitColumns, withFittedKeys } from './ddl-fit-keys.js';
@@ -176,6 +177,7 @@ function exactType(type: TypeDescription & { readonly sql: string }): string | u
 export const ddl: DdlDialect = {
   columnType,
   exactType,
+  isAlteredBy,
   details: ['stored computed columns', 'virtual computed columns', 'comments', 'prefix lengths', 'concurrent indexes'],
   nodes,
   async apply(change, context) {

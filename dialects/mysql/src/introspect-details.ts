@@ -37,6 +37,7 @@ export function toColumn(row: ColumnRow, given: string | undefined, mariaDb: boo
     ...ownDetails('mysql', {
       onUpdate: onUpdate && spelt(onUpdate),
       invisible: /invisible/i.test(row.extra),
+      unversioned: /without system versioning/i.test(row.extra),
       srid: row.srs_id && Number(row.srs_id),
     }),
   };

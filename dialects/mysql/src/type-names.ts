@@ -4,6 +4,8 @@ const SYNONYMS: readonly [RegExp, string][] = [
   [/^(datetime|timestamp|time)\(0\)$/, '$1'],
   // A display width changes no value, and MySQL 8 has dropped it. TINYINT(1) is how both servers say boolean.
   [/^(?!tinyint\(1\)$)(\w*int|year)\(\d+\)( unsigned)?$/, '$1$2'],
+  // MariaDB shows COMPRESSED in a comment that it runs, but only with a capital M.
+  [/\/\*m!/, '/*M!'],
 ];
 
 /** One spelling for a type that MySQL, MariaDB and a declaration may each write in their own way. */

@@ -81,6 +81,15 @@ function alterCounter(table: TableName, column: string, options: string, sqlOf: 
   return [sql.raw(sqlOf(sql`DO ${`BEGIN EXECUTE format('ALTER SEQUENCE %s ${options}', ${counter}); END`}`))];
 }
 
+/** The server may have chosen this very name, to cut a long one or to avoid one that is taken. */
+function nameCounter(table: TableName, column: ColumnDescription, sqlOf: SqlOf): Node[] {
+  const { sequenceName } = columnOptionsOf(column);
+  if (sequenceName === undefined || !column.generated) return [];
+  const counter = sql`pg_get_serial_sequence(${sqlOf(identifier(table))}, ${column.name})`;
+  const block = sql`BEGIN IF (SELECT relname FROM pg_class WHERE oid = ${counter}::regclass) <> ${sequenceName} THEN EXECUTE format('ALTER SEQUENCE %s RENAME TO %I', ${counter}, ${sequenceName}); END IF; END`;
+  return [sql.raw(sqlOf(sql`DO ${sqlOf(block)}`))];
+}
+
 /** The statements that take a column's storage from the old options to the new ones. */
 function storageStatements(
   table: TableName,
@@ -117,6 +126,7 @@ export function statementsAfterColumns(change: SchemaChange, sqlOf: SqlOf): Node
       const counter = serialOf(column) ? counterClauses(columnOptionsOf(column)) : '';
       return [
         ...alterCounter(change.table, column.name, counter && clauses(counter, restart), sqlOf),
+        ...nameCounter(change.table, column, sqlOf),
         ...storageStatements(change.table, column, {}, sqlOf),
       ];
     });

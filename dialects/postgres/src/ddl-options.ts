@@ -30,6 +30,8 @@ export interface PostgresColumnOptions {
   readonly serial?: boolean;
   /** Numbered by the sequence of this name, which another column owns. */
   readonly sharedSequence?: string;
+  /** The name of its own sequence, if not `table_column_seq`. It counts when the column is created. */
+  readonly sequenceName?: string;
   readonly start?: number | bigint;
   readonly increment?: number | bigint;
   readonly minValue?: number | bigint;
@@ -84,6 +86,7 @@ const OF_COLUMN = [
   'always',
   'serial',
   'sharedSequence',
+  'sequenceName',
   ...COUNTER_OPTIONS,
   'storage',
   'compression',

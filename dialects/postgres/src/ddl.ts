@@ -15,6 +15,7 @@ import { clauses, type Node, type RenderRules } from '@aludel/plugin-sql/extend'
 import { alterColumnTo, columnRules, refuseVirtualColumns, statementsAfterColumns } from './ddl-columns.js';
 import { changeConcurrently, identifier, indexRules, statementsAfterParts, withClause } from './ddl-indexes.js';
 import { partOptionsOf, tableOptionsOf } from './ddl-options.js';
+import { isAlteredBy } from './ddl-retype.js';
 import { CASE_INSENSITIVE, columnType } from './ddl-types.js';
 
 export type {} from './ddl-options.js';
@@ -164,6 +165,7 @@ const CREATED_AS_READ =
 
 export const ddl: DdlDialect = {
   columnType,
+  isAlteredBy,
   exactType: ({ sql: text }) => (CREATED_AS_READ.test(text) ? undefined : text),
   details: [
     'stored computed columns',

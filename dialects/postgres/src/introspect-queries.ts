@@ -17,7 +17,7 @@ export interface TableRow {
   replica_identity: string;
 }
 
-export type Counter = Record<'start' | 'increment' | 'minValue' | 'maxValue' | 'cache' | 'type', string> & {
+export type Counter = Record<'start' | 'increment' | 'minValue' | 'maxValue' | 'cache' | 'type' | 'name', string> & {
   cycle: boolean;
 };
 
@@ -129,7 +129,8 @@ export const columnsQuery = (schema: Schema, kinds?: Fragment): Fragment => sql`
       join pg_namespace n on n.oid = s.relnamespace
       where p.classid = 'pg_attrdef'::regclass and p.objid = d.oid limit 1) as sequence,
     (select json_build_object('start', seqstart::text, 'increment', seqincrement::text, 'minValue', seqmin::text,
-        'maxValue', seqmax::text, 'cache', seqcache::text, 'cycle', seqcycle, 'type', seqtypid::regtype::text)
+        'maxValue', seqmax::text, 'cache', seqcache::text, 'cycle', seqcycle, 'type', seqtypid::regtype::text,
+        'name', (select relname from pg_class where oid = seqrelid))
       from pg_depend p join pg_sequence on seqrelid = p.objid
       where p.classid = 'pg_class'::regclass and p.refclassid = 'pg_class'::regclass and p.refobjid = t.oid
         and p.refobjsubid = attnum and p.deptype in ('a', 'i') limit 1) as counter,

@@ -162,6 +162,8 @@ function toType({ type, labels, collation }: Pick<ColumnRow, 'type'> & Partial<C
   if (labels) return { name: 'enum', values: labels, sql: type };
   const base = type.replace(/\(.*?\)/, '');
   const [size, scale = 0] = (/\((.*?)\)/.exec(type)?.[1]?.split(',') ?? []).map(Number);
+  // No portable decimal has a scale below zero or above its precision.
+  if (base === 'numeric' && (scale < 0 || scale > (size ?? 0))) return { name: 'native', sql: type };
   if (base === 'numeric') return { name: 'decimal', ...(size && { precision: size, scale }), sql: type };
   const ours = collation === CASE_INSENSITIVE;
   const text = { caseInsensitive: ours || base === 'citext', collation: ours ? undefined : (collation ?? undefined) };

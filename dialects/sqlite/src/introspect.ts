@@ -104,7 +104,11 @@ async function readTable(
     const computed = item.clauses.find(({ kind }) => kind === 'as');
     const isRowid = !withoutRowid && primaryKey?.columns.length === 1 && /^integer\s*(\/\*.*)?$/is.test(declared);
     const type = readType(declared, collationOf(text, item));
-    const generated = isRowid && Number(row.pk) > 0;
+    // By a quirk that SQLite keeps, a column that says PRIMARY KEY DESC is not the rowid.
+    const descends = item.clauses.some(
+      ({ kind, tokens }) => kind === 'primary' && tokens.some((token) => isWord(token, 'desc')),
+    );
+    const generated = isRowid && !descends && Number(row.pk) > 0;
     const expression = computed && textOf(text, firstList(computed.tokens).parts[0]!);
     return {
       name: row.name,

@@ -180,9 +180,20 @@ function named(type: unknown, name: unknown): Spelling {
   throw new AludelError('INVALID_ARGUMENT', `A ${String(type)} has no spelling "${String(name)}".`);
 }
 
+/** What cannot be read stays as it is. */
+function inOwnSpelling(spelling: Spelling, stored: unknown): unknown {
+  try {
+    return spelling.read(stored);
+  } catch {
+    return stored;
+  }
+}
+
 /** For the SQL that compares and assigns such values. */
 export const spellingFunctions = {
   aludel_read: (value: unknown, type: unknown, name: unknown): unknown => named(type, name).read(value),
+  aludel_own_time: (value: unknown): unknown => inOwnSpelling(named('time', 'HH:MM'), value),
+  aludel_own_timestamp: (value: unknown): unknown => inOwnSpelling(named('timestamp', 'YYYY-MM-DD'), value),
   aludel_spell(value: unknown, type: unknown, name: unknown): unknown {
     const spelling = named(type, name);
     return spelling.write(spelling.read(value));

@@ -5,6 +5,11 @@ import type { SqlType, TypeName } from './types/sql-type.js';
 export interface Capabilities {
   /** Bound values in one statement. */
   readonly maxParameters: number;
+  /**
+   * For each type that other programs may store in another spelling: the name of an SQL function that gives a stored
+   * value the codec's spelling. A DELETE that misses a key uses it to tell whether the row is really gone.
+   */
+  readonly respelling?: { readonly [Name in TypeName]?: string } | undefined;
   /** Items in one IN list. */
   readonly maxInList: number;
   /** Rows in one VALUES list. */

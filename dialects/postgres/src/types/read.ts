@@ -51,8 +51,7 @@ function builtIn({ type }: ColumnDescription): TypeCarrier | undefined {
     return interval({ fields: (bare.slice('interval '.length) || undefined) as IntervalOptions['fields'], precision });
   }
   if (ONLY_RESPELT.test(spelt)) return declaredAs(spelt, builderOf({ name: type.name }, 'postgres'));
-  const { scale = 0, precision: digits = Infinity } = type;
-  if (type.name === 'decimal' && (scale < 0 || scale > digits)) return declaredAs(spelt, decimal());
+  if (type.name === 'native' && spelt.startsWith('numeric(')) return declaredAs(spelt, decimal());
   return BY_NAME.get(spelt)?.();
 }
 

@@ -41,11 +41,20 @@ function instantPattern(value: string): string | undefined {
   return whole && `YYYY-MM-DD${separator}${clockPattern(clock)}${zone}`;
 }
 
-/** The unit in which the greatest of the numbers is a time of our age. */
+const unitFor = (count: number): TimestampSpelling =>
+  count < 1e11 ? 'seconds' : count < 1e14 ? 'milliseconds' : 'microseconds';
+
+/** The last day of the year 9999 in seconds, which programs store for "never". */
+const isNever = (count: number): boolean => count >= 253_402_128_000 && count < 253_402_300_800;
+
+/** The unit in which the greater numbers are times of our age. A few strays do not decide for all the rest. */
 function unitOf(counts: readonly number[]): TimestampSpelling {
   if (counts.every((count) => count > 1_721_425 && count < 5_373_485)) return 'julian';
-  const greatest = counts.reduce((most, count) => Math.max(most, Math.abs(count)), 0);
-  return greatest < 1e11 ? 'seconds' : greatest < 1e14 ? 'milliseconds' : 'microseconds';
+  const sizes = counts
+    .map(Math.abs)
+    .filter((count) => count > 1 && !isNever(count))
+    .sort((a, b) => b - a);
+  return unitFor(sizes[Math.floor(sizes.length / 10)] ?? 0);
 }
 
 const chooseTimestamp: Chooser = (sample, wanted) => {
@@ -53,7 +62,8 @@ const chooseTimestamp: Chooser = (sample, wanted) => {
   const texts = textsIn(sample).filter((value) => INSTANT.test(value));
   if (counts.length > 0) {
     const unit = unitOf(counts);
-    return timestampAs(unit, texts.length === 0 && unit !== 'julian' && counts.every(Number.isInteger) ? wanted : {});
+    const isUniform = texts.length === 0 && unit !== 'julian' && counts.every(Number.isInteger);
+    return timestampAs(unit, isUniform ? wanted : {});
   }
   if (texts.every((value) => value[10] === ' ' && OWN_CLOCK.test(value.slice(11)))) return undefined;
   const [usual = '', other] = byFrequency(texts.flatMap((value) => instantPattern(value) ?? []));

@@ -177,6 +177,24 @@ function survivesAsNumber(decimal: string): boolean {
   return digits.length <= 15 || /^-?\d{1,18}$/.test(decimal) || String(Number(decimal)) === decimal;
 }
 
+/** Such a column turns a text that looks like a number into one, so that `007` would come back as `7`. */
+function survivesAsText(text: string): boolean {
+  const isNumber = /^[ \t-\r]*[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?[ \t-\r]*$/i.test(text);
+  return (
+    !isNumber || (text.length <= 15 && !text.includes('e') && String(Number(text)) === text && !/^-?0\.0000/.test(text))
+  );
+}
+
+/** For a column that may hold a text as a number. */
+const numbersAsText = (own: Codec): Codec => ({
+  ...own,
+  decode(stored) {
+    const text = typeof stored === 'number' || typeof stored === 'bigint' ? String(stored) : stored;
+    return own.decode ? own.decode(text) : text;
+  },
+  compared: (sql, other) => own.compared?.(`CAST(${sql} AS TEXT)`, other) ?? `CAST(${sql} AS TEXT)`,
+});
+
 /**
  * A type whose column has another name for it in the table's definition, and so perhaps another affinity.
  *
@@ -191,12 +209,14 @@ export function declaredAs<T, Flags extends string>(
     throw new AludelError('INVALID_ARGUMENT', "declaredAs() takes a name and a bare type, as in ('INT8', bigint()).");
   }
   const base = type.spec.type as SqlType<T>;
-  const isNumeric = base.name === 'decimal' && !['text', 'blob'].includes(affinityOf(name));
+  const makesNumbers = !['text', 'blob'].includes(affinityOf(name));
+  const isText = makesNumbers && (base.name === 'text' || base.name === 'varchar');
+  const survives = isText ? survivesAsText : makesNumbers && base.name === 'decimal' && survivesAsNumber;
   return defineType<T>({
     name: base.definition?.name ?? base.name,
     base: type,
-    ...(isNumeric && { fits: (value) => (base.fits?.(value) ?? true) && survivesAsNumber(value as string) }),
+    ...(survives && { fits: (value) => (base.fits?.(value) ?? true) && survives(value as string) }),
     source: { module: MODULE, name: 'declaredAs', args: [name, type] },
-    dialects: { sqlite: { sql: name } },
+    dialects: { sqlite: { sql: name, ...(isText && { codec: numbersAsText }) } },
   }) as never;
 }

@@ -1,5 +1,5 @@
 import type { Plugin } from '@aludel/kernel';
-import type { RenderRules } from '@aludel/plugin-sql/extend';
+import type { Node, RenderRules } from '@aludel/plugin-sql/extend';
 import type { SchemaChange } from '../changes.js';
 import type { SchemaConnection } from '../connection.js';
 import type { SchemaExpression, TableDescription, TypeDescription } from '../description.js';
@@ -20,6 +20,8 @@ export interface DdlDialect {
   columnType(type: TypeDescription): string;
   /** A reflected type in this database's words, if `columnType` would create another in its place. */
   exactType?(type: TypeDescription & { readonly sql: string }): string | undefined;
+  /** A condition that holds for a value which a change to one of the database's own types would round or pad. */
+  isAlteredBy?(value: Node, from: TypeDescription, to: TypeDescription): Node | undefined;
   /** The other names under which this dialect may create a column of a native type. */
   spellings?(type: TypeDescription): readonly string[];
   /** The details of tables that it has. The others are refused by name. */

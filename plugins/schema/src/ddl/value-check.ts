@@ -78,6 +78,11 @@ function wouldAlter({ column, from, to, dialect, ddl }: Retype): Condition | und
   return places < placesOf(from, ddl) ? hasDigitAfter(asText(), places) : undefined;
 }
 
+function isRetyped({ from, to }: SchemaChange<'alterColumn'>, ddl: DdlDialect): boolean {
+  const [before, after] = [from, to].map(({ type }) => (type.sql ?? ddl.columnType(type)).toLowerCase());
+  return before !== after;
+}
+
 /** Throws if a column's new type would alter one of its values. Uuids that are kept as text are put in lower case. */
 export async function prepareValues(
   change: SchemaChange<'alterColumn'>,
@@ -87,8 +92,16 @@ export async function prepareValues(
   const { table, to: column } = change;
   const [from, to] = [familyOf(change.from.type), familyOf(column.type)];
   const target = table.schema === undefined ? sql.identifier(table.name) : sql.identifier(table.schema, table.name);
-  const altered = connection.offline ? undefined : wouldAlter({ column: column.name, from, to, dialect, ddl });
-  if (altered) {
+  const conditions = connection.offline
+    ? []
+    : [
+        wouldAlter({ column: column.name, from, to, dialect, ddl }),
+        isRetyped(change, ddl)
+          ? ddl.isAlteredBy?.(sql.identifier(column.name), change.from.type, column.type)
+          : undefined,
+      ];
+  for (const altered of conditions) {
+    if (!altered) continue;
     const [row] = await connection.query(sql`SELECT COUNT(*) AS found FROM ${target} WHERE ${altered}`);
     const count = Number(Object.values(row ?? {})[0] ?? 0);
     if (count > 0) {

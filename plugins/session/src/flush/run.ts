@@ -84,9 +84,7 @@ async function write(draft: FlushDraft, steps: readonly (Statement | FlushAction
     const open = transaction.open ?? (steps.length > 0 ? await transaction.begin() : undefined);
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index]!;
-      await ('run' in step
-        ? step.run(open!)
-        : runStatement(open!, step, Boolean(unit.runtime.engine.capabilities.rowLocks)));
+      await ('run' in step ? step.run(open!) : runStatement(open!, step, unit.runtime.engine.capabilities));
     }
     applyResults(draft);
     const working = inTurn(draft.callbacks('written'), open);

@@ -1,8 +1,8 @@
 // Sends batches of rows to the engine.
 import { AludelError } from '@aludel/kernel';
 import type { OpenTransaction } from '@aludel/plugin-engine/extend';
-import { select, tuple, type Condition, type Select } from '@aludel/plugin-sql';
-import type { Column, Table } from '@aludel/plugin-sql/extend';
+import { not, select, sql, tuple, type Condition, type Select } from '@aludel/plugin-sql';
+import { ColumnBuilder, type Capabilities, type Column, type Table } from '@aludel/plugin-sql/extend';
 import { StaleDataError } from '../errors.js';
 import type { RowBatch } from './order.js';
 import type { Row, Shape } from './rows.js';
@@ -68,8 +68,9 @@ function compareKeys(a: Row, b: Row): number {
 export async function runStatement(
   transaction: OpenTransaction,
   statement: Statement,
-  canLock: boolean,
+  capabilities: Capabilities,
 ): Promise<void> {
+  const canLock = Boolean(capabilities.rowLocks);
   const { group, rows, lock } = statement;
   const { table, kind } = group;
   const { columns, where, returning } = rows[0]!.shape;
@@ -79,6 +80,7 @@ export async function runStatement(
     return takeReturned(rows, await transaction.insertRows({ table, columns, rows: cells, returning }));
   if (kind === 'delete') {
     const deleted = await transaction.deleteRows({ table, where, rows: cells });
+    if (deleted < rows.length) await refuseRespeltKeys(transaction, statement, capabilities);
     if (deleted < rows.length && (await areGone(transaction, statement, canLock))) return;
     return checkMatched(statement, deleted);
   }
@@ -95,6 +97,30 @@ async function areGone(transaction: OpenTransaction, { group, rows }: Statement,
   // A locking read sees the rows as they are now, and not as the transaction's snapshot has them.
   const left = selectKeys(group.table, rows);
   return (await transaction.execute(canLock ? left.forUpdate() : left)).rows.length === 0;
+}
+
+/** A row that another program wrote can be read with a key that does not find it. Such a row is not gone. */
+async function refuseRespeltKeys(
+  transaction: OpenTransaction,
+  { group: { table }, rows }: Statement,
+  { respelling = {} }: Capabilities,
+): Promise<void> {
+  const { key, values } = keysOf(rows);
+  if (!key.some(({ type }) => respelling[type.name])) return;
+  const respelt = key.map((column) => {
+    const { type } = column;
+    const name = respelling[type.name];
+    return name ? sql`${sql.raw(name)}(${column})`.typed(new ColumnBuilder({ type })) : column;
+  });
+  const missed = select(key)
+    .from(table)
+    .where(keyIn(respelt as Column[], values), not(keyIn(key, values)))
+    .limit(1);
+  if ((await transaction.execute(missed)).rows.length === 0) return;
+  throw new AludelError(
+    'UNREADABLE_VALUE',
+    `A row of "${table.name}" was not deleted, since its key (${key.map(({ name }) => name).join(', ')}) is stored in another spelling. Correct it, or declare its spelling.`,
+  );
 }
 
 function checkMatched({ group: { kind, table }, rows }: Statement, matched: number): void {
@@ -133,15 +159,19 @@ export function valueOf({ value, column, write }: Awaited): unknown {
   );
 }
 
-function selectKeys(table: Table, rows: readonly Row[]): Select {
+function keysOf(rows: readonly Row[]): { key: Column[]; values: unknown[][] } {
   const { shape, keyLength } = rows[0]!;
-  const key: Column[] = shape.where.slice(0, keyLength);
-  const keys = rows.map((row) =>
+  const values = rows.map((row) =>
     resolveCells(row).slice(row.shape.columns.length, row.shape.columns.length + keyLength),
   );
+  return { key: shape.where.slice(0, keyLength), values };
+}
+
+function selectKeys(table: Table, rows: readonly Row[]): Select {
+  const { key, values } = keysOf(rows);
   return select(key)
     .from(table)
-    .where(keyIn(key, keys))
+    .where(keyIn(key, values))
     .orderBy(...key) as Select;
 }
 
