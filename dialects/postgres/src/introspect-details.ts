@@ -26,7 +26,7 @@ export function parametersOf(texts: readonly string[] | null): Record<string, st
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
-function counterDetails({ type, cycle, name: _, ...numbers }: Counter): { set: object; usual: object } {
+function counterDetails({ type, cycle, ...numbers }: Counter): { set: object; usual: object } {
   const most = 2n ** (BITS[type] ?? 63n) - 1n;
   const range = numbers.increment.startsWith('-')
     ? { minValue: -most - 1n, maxValue: -1n, start: numbers.maxValue }
@@ -46,7 +46,7 @@ export function columnDetails(row: ColumnRow, generated: boolean): DialectDetail
       always: row.identity === 'a',
       serial: isSerial && row.counter !== null,
       sharedSequence: isSerial && row.counter === null && row.sequence?.regclass,
-      sequenceName: generated && row.counter?.name !== `${row.table}_${row.name}_seq` && row.counter?.name,
+      sequenceName: generated && row.counter_name !== `${row.table}_${row.name}_seq` && row.counter_name,
       ...counter?.set,
       storage: row.storage !== row.usual_storage && STORAGES[row.storage],
       compression: COMPRESSIONS[row.compression ?? ''],

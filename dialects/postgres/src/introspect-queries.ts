@@ -17,7 +17,7 @@ export interface TableRow {
   replica_identity: string;
 }
 
-export type Counter = Record<'start' | 'increment' | 'minValue' | 'maxValue' | 'cache' | 'type' | 'name', string> & {
+export type Counter = Record<'start' | 'increment' | 'minValue' | 'maxValue' | 'cache' | 'type', string> & {
   cycle: boolean;
 };
 
@@ -34,6 +34,7 @@ export interface ColumnRow {
   sequence: (TableName & { owned: boolean; regclass: string }) | null;
   /** The sequence that the column owns. */
   counter: Counter | null;
+  counter_name: string | null;
   comment: string | null;
   storage: string;
   usual_storage: string;
@@ -129,11 +130,13 @@ export const columnsQuery = (schema: Schema, kinds?: Fragment): Fragment => sql`
       join pg_namespace n on n.oid = s.relnamespace
       where p.classid = 'pg_attrdef'::regclass and p.objid = d.oid limit 1) as sequence,
     (select json_build_object('start', seqstart::text, 'increment', seqincrement::text, 'minValue', seqmin::text,
-        'maxValue', seqmax::text, 'cache', seqcache::text, 'cycle', seqcycle, 'type', seqtypid::regtype::text,
-        'name', (select relname from pg_class where oid = seqrelid))
+        'maxValue', seqmax::text, 'cache', seqcache::text, 'cycle', seqcycle, 'type', seqtypid::regtype::text)
       from pg_depend p join pg_sequence on seqrelid = p.objid
       where p.classid = 'pg_class'::regclass and p.refclassid = 'pg_class'::regclass and p.refobjid = t.oid
         and p.refobjsubid = attnum and p.deptype in ('a', 'i') limit 1) as counter,
+    (select s.relname from pg_depend p join pg_class s on s.oid = p.objid and s.relkind = 'S'
+      where p.classid = 'pg_class'::regclass and p.refclassid = 'pg_class'::regclass and p.refobjid = t.oid
+        and p.refobjsubid = attnum and p.deptype in ('a', 'i') limit 1) as counter_name,
     col_description(t.oid, attnum) as comment, attstorage as storage,
     (select typstorage from pg_type where oid = atttypid) as usual_storage,
     to_jsonb(a) ->> 'attcompression' as compression, nullif(attstattarget, -1) as statistics, attoptions as parameters
