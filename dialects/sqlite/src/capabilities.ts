@@ -14,6 +14,7 @@ export const capabilities: Capabilities = {
   groupByPosition: true,
   recursiveKeyword: true,
   identityColumns: true,
+  respelling: { uuid: 'lower', time: 'aludel_own_time', timestamp: 'aludel_own_timestamp' },
   maxInList: Infinity,
   maxInsertRows: Infinity,
   nullsOrdering: true,
