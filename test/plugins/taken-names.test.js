@@ -1,6 +1,6 @@
 // A plugin for 0.1.0 keeps the names that Aludel's own plugins have since come to use.
 import { postgres } from '@aludel/dialect-postgres';
-import { createDatabase, definePlugin, orm } from '@aludel/preset-orm';
+import { createDatabase, definePlugin, integer, mapperOf, model, orm } from '@aludel/preset-orm';
 import test from 'ava';
 
 const ON_DATABASE = ['connect', 'onConnect', 'onBegin', 'listen'];
@@ -39,4 +39,9 @@ test('two plugins still cannot add one name', (t) => {
   for (const adding of [onDatabase, onSession]) {
     t.throws(() => assemble(t, adding('one'), adding('two')), { code: 'PLUGIN_CONFLICT' });
   }
+});
+
+test('a plugin finds the option "comment" on the mapper', (t) => {
+  class Note extends model('notes', { id: integer().primaryKey() }, { comment: 'Kept for a year' }) {}
+  t.is(mapperOf(Note).options.comment, 'Kept for a year');
 });

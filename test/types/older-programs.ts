@@ -135,3 +135,5 @@ export const link: ColumnBuilder<URL, never> = a.customType({
   decode: (href) => new URL(href),
 });
 export const copyRow = <B>(table: a.Table<string, B>, row: a.RowOfBuilders<B>) => a.update(table).set(row);
+
+export const mergeAll = (users: User[]): Promise<User[]> => Promise.all(users.map(session.merge, session));

@@ -69,13 +69,14 @@ export function model<
 export function splitOptions(options: object = {}): { tableOptions: TableOptions; mapperOptions: MapperOptions } {
   const entries = Object.entries(options).filter(([, value]) => value !== undefined);
   const isForTable = ([name]: [string, unknown]): boolean => (tableOptionNames as readonly string[]).includes(name);
-  return {
-    tableOptions: Object.fromEntries(entries.filter(isForTable)),
-    // A mapper calls it primaryKey, which in a model is the table's option.
-    mapperOptions: Object.fromEntries(
-      entries
-        .filter((entry) => !isForTable(entry))
-        .map(([name, value]) => [name === 'identifiedBy' ? 'primaryKey' : name, value]),
-    ),
-  };
+  const tableOptions: TableOptions = Object.fromEntries(entries.filter(isForTable));
+  // A mapper calls it primaryKey, which in a model is the table's option.
+  const mapperOptions = Object.fromEntries(
+    entries
+      .filter((entry) => !isForTable(entry))
+      .map(([name, value]) => [name === 'identifiedBy' ? 'primaryKey' : name, value]),
+  );
+  // A plugin for 0.1.0 may read an option of this name. Not being listed, it needs no plugin to handle it.
+  if ('comment' in tableOptions) Object.defineProperty(mapperOptions, 'comment', { value: tableOptions.comment });
+  return { tableOptions, mapperOptions };
 }

@@ -33,3 +33,10 @@ export function locksRow(options: { readonly forUpdate?: boolean } = {}): boolea
   if (typeof forUpdate === 'boolean') return forUpdate;
   throw new AludelError('INVALID_OPTION', '"forUpdate" is true or false. For more, use query.forUpdate(options).');
 }
+
+/** For a method that acts on all objects, and may be a listener, which is given the session. */
+export function checkNoObjects(session: object, given: IArguments, call: string, fix: string): void {
+  const first: unknown = given[0];
+  const isHarmless = Object(first) !== first || first === session || first instanceof Error || isPlainObject(first);
+  if (!isHarmless) checkArity(given, 0, call, fix);
+}

@@ -1,16 +1,10 @@
 import { AludelError } from '@aludel/kernel';
-import type {
-  Connection,
-  ExecuteManyOptions,
-  Isolation,
-  QueryResult,
-  Transaction,
-} from '@aludel/plugin-engine';
+import type { Connection, ExecuteManyOptions, Isolation, QueryResult, Transaction } from '@aludel/plugin-engine';
 import type { Statement } from '@aludel/plugin-sql';
 import { mapperOf, type EntityClass, type KeyOf } from '@aludel/plugin-mapper';
 import { stateFor, type BareOf, type KeyArgument, type Mapper, type ObjectState } from '@aludel/plugin-mapper/extend';
 import { checkArity } from '@aludel/plugin-sql/internal';
-import { checkBlock, checkNoOptions, checkOptionsObject, loadsRows, locksRow } from './arguments.js';
+import { checkBlock, checkNoObjects, checkNoOptions, checkOptionsObject, loadsRows, locksRow } from './arguments.js';
 import { addListener, type SessionEvents } from './events.js';
 import type { FlushStep } from './flush/plan.js';
 import { flush } from './flush/run.js';
@@ -146,7 +140,7 @@ export class Session implements AsyncDisposable {
    * session.expungeAll();
    */
   expungeAll(): void {
-    checkArity(arguments, 0, 'expungeAll()', 'For some objects, call expunge() on each.');
+    checkNoObjects(this, arguments, 'expungeAll()', 'For some objects, call expunge() on each.');
     const unit = this.#unit;
     for (const state of [...unit.identityMap.statesOf(), ...unit.pending.list()]) detach(unit, state);
     unit.noteChange();
@@ -170,7 +164,7 @@ export class Session implements AsyncDisposable {
    * session.expireAll();
    */
   expireAll(): void {
-    checkArity(arguments, 0, 'expireAll()', 'For some objects, call expire() on each.');
+    checkNoObjects(this, arguments, 'expireAll()', 'For some objects, call expire() on each.');
     for (const state of this.#unit.identityMap.statesOf()) this.#unit.expire(state);
   }
 
@@ -195,10 +189,14 @@ export class Session implements AsyncDisposable {
    * @example
    * const attached = await session.merge(cachedUser);
    */
-  merge<Instance extends object>(object: Instance, options?: { readonly load?: boolean }): Promise<BareOf<Instance>> {
+  merge<Instance extends object>(
+    object: Instance,
+    options?: { readonly load?: boolean } | number,
+  ): Promise<BareOf<Instance>> {
     return this.#unit.enqueue(async () => {
       checkArity(arguments, 2, 'merge()', 'It merges one graph at a time.');
-      const merge = loadsRows(options) ? mergeObject : mergeWithoutLoad;
+      // As a callback of `map`, it is given an index in place of options.
+      const merge = typeof options === 'number' || loadsRows(options) ? mergeObject : mergeWithoutLoad;
       return (await merge(this.#unit, stateFor(object))).object as BareOf<Instance>;
     });
   }
