@@ -200,3 +200,28 @@ each('it follows rollbacks, expiry, loads and merges', async (t, { session, newS
   await session.commit();
   t.deepEqual(await rows(Edge, 'x1', 'x2', 'y2'), [[1, null, null]]);
 });
+
+each('a composite stands for its columns in an upsert, in getOrCreate and in a path', async (t, { session }) => {
+  await session.bulkInsert(Edge, [{ id: 1, start: at(1, 2), end: at(3, 4) }]);
+  const [edge] = await session.upsert(Edge, [{ id: 1, start: at(5, 6), end: at(7, 8) }], { set: ['end'] });
+  t.deepEqual([edge.start, edge.end], [at(1, 2), at(7, 8)]);
+  t.deepEqual(await session.path(Edge, 1).end.one(), at(7, 8));
+  await t.throwsAsync(session.getOrCreate(Edge, { id: 2, x1: 1 }, { start: at(5, 5) }), { code: 'INVALID_ARGUMENT' });
+});
+
+class Seat extends model(
+  'seats',
+  { id: integer().primaryKey(), x: integer(), y: integer(), place: composite(Point, { x: 'x', y: 'y' }) },
+  { indexes: [{ columns: (c) => [c.x, c.y], unique: true }] },
+) {}
+
+each(
+  'a composite can be the target of an upsert',
+  async (t, { session }) => {
+    const seat = await session.getOrCreate(Seat, { place: at(1, 2) });
+    const [same, other] = await session.upsert(Seat, [{ place: at(1, 2) }, { place: at(1, 3) }], { target: 'place' });
+    t.is(same, seat);
+    t.deepEqual(other.place, at(1, 3));
+  },
+  { models: [Seat] },
+);

@@ -138,3 +138,35 @@ each('it is updated in bulk, loaded and rolled back', async (t, { session, save,
   await session.refresh(span);
   t.is(span.length, 20);
 });
+
+each('in a bulk write, a hybrid agrees with the rest of its row', async (t, { session }) => {
+  const ends = () => session.query([Span.c.low, Span.c.high]).orderBy(Span.c.id).all();
+  await session.bulkInsert(Span, [
+    { length: 2, id: 1, low: 10 },
+    { id: 2, low: 20, length: 3 },
+  ]);
+  await session.upsert(Span, [
+    { id: 2, low: 30, length: 4 },
+    { id: 3, low: 40, length: 5 },
+  ]);
+  t.deepEqual(await ends(), [
+    [10, 12],
+    [30, 34],
+    [40, 45],
+  ]);
+  await session.bulkUpdate(Span, [
+    { id: 1, low: 100, length: 6 },
+    { id: 2, length: 7 },
+  ]);
+  await session.query(Span).where({ id: 3 }).update({ length: 8, low: 200 });
+  t.deepEqual(await ends(), [
+    [100, 106],
+    [30, 37],
+    [200, 208],
+  ]);
+
+  const refused = { code: 'INVALID_OPERATION' };
+  await t.throwsAsync(session.bulkInsert(Span, [{ length: 1 }]), refused);
+  await t.throwsAsync(session.query(Span).update({ low: Span.c.low.add(1), length: 1 }), refused);
+  t.is(await session.path(Span, 1).length.one(), 6);
+});

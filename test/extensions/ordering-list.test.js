@@ -262,3 +262,17 @@ each(
   },
   { models: [Section] },
 );
+
+each("a loader's own order is not stored", async (t, { newSession, save, rows }) => {
+  await save(slideOf(1, 'abc'));
+  const backwards = selectinLoad(Slide.c.bullets.orderBy(Bullet.c.place.desc()));
+  const change = async (edit) => {
+    const session = newSession();
+    edit((await session.query(Slide).options(backwards).one()).bullets);
+    await session.commit();
+    return stored(rows);
+  };
+  t.is(await change((bullets) => bullets.push(bullet('d'), bullet('e'))), 'a1 b2 c3 d4 e5');
+  t.is(await change((bullets) => bullets.splice(1, 1)), 'a1 b2 c3 e4');
+  t.is(await change((bullets) => bullets.sort((x, y) => y.name.localeCompare(x.name))), 'e1 c2 b3 a4');
+});

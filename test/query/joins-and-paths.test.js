@@ -89,6 +89,19 @@ testEachDialect('filters that each join one relationship share the join', async 
   t.is(await ids(titled('c')(titled('c')(writers))), '2');
   t.throws(() => titled('a')(titled('c')(writers)), { code: 'AMBIGUOUS_JOIN' });
   t.is(await ids(upTo(1)(writers).join(books, aliased(Book))), '1');
+
+  // A filter may be nothing but its join, or have no condition this time.
+  const inC = books.where(Book.c.title.eq('c'));
+  t.is(await ids(writers.join(inC).join(inC)), '2');
+  t.is(await ids(writers.leftJoin(books).leftJoin(books)), '1,2,3');
+  t.is(await ids(writers.join([books]).join(books)), '1,2');
+  t.is(await ids(writers.join(books).where({}).join(books)), '1,2');
+  t.is(await ids(writers.join(books).options(joinedLoad(books)).join(books)), '1,2');
+  const [first, second] = [aliased(Book), aliased(Book)];
+  const after = (other) => books.where(Book.c.id.gt(other.c.id));
+  const paired = writers.join(books, first).join(books, second).join(after(first));
+  t.is(await ids(paired.join(after(first))), '1');
+  t.throws(() => paired.where(Book.c.id.gt(0)).join(after(second)), { code: 'AMBIGUOUS_JOIN' });
 });
 
 testEachDialect(

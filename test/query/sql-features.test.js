@@ -50,6 +50,8 @@ test('distinctOn() picks the objects that are listed, counted, paged, loaded and
   t.deepEqual(await ids(latest), [2, 3]);
   t.deepEqual(await ids(latest.offset(1)), [3]);
   t.is(await latest.count(), 2);
+  t.is(await latest.get(1), null);
+  t.is((await latest.get(2)).id, 2);
   t.deepEqual(await ids(session.query(a.aliased(Post, latest.as())).where({ authorId: 2 })), [3]);
   for (const load of [a.joinedLoad, a.subqueryLoad, a.selectinLoad]) {
     const authors = newSession().query(Author).join(Author.c.posts).distinctOn(Post.c.body).orderBy(Post.c.at.desc());
@@ -181,4 +183,17 @@ test(
     await t.throwsAsync(db.execute(a.select(a.fn('hex', [body])).groupBy(a.rollup(body))), { code: 'UNSUPPORTED' });
   },
   ['sqlite'],
+);
+
+test(
+  'a write in a CTE is refused where it would pass criteria by',
+  async (t, { newSession }) => {
+    const session = newSession({ criteria: [a.withCriteria(Post, Post.c.authorId.eq(1))] });
+    const removed = a.deleteFrom(Post.table).returning({ id: Post.table.c.id }).cte();
+    const query = session.query(a.count()).selectFrom(removed);
+    await t.throwsAsync(query.one(), { code: 'UNFILTERED_STATEMENT' });
+    t.is(await query.unfiltered().one(), 4);
+    await t.throwsAsync(query.one(), { code: 'UNFILTERED_STATEMENT' });
+  },
+  ['postgres'],
 );

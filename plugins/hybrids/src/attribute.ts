@@ -3,18 +3,21 @@ import { NotLoadedError } from '@aludel/plugin-mapper';
 import {
   DerivedAttribute,
   type Attribute,
+  type BulkRow,
   type LoadAttribute,
   type Mapper,
   type ObjectState,
 } from '@aludel/plugin-mapper/extend';
 import { entityOf, selfContained, toStep, type PathStep } from '@aludel/plugin-query/extend';
 import {
+  Column,
   defineExpression,
   isNodeLike,
   isPlainObject,
   sourcesUsedBy,
   toExpression,
   toNode,
+  walk,
   type Expression,
   type ExpressionFactory,
 } from '@aludel/plugin-sql/extend';
@@ -100,11 +103,11 @@ export class HybridAttribute extends DerivedAttribute {
     }
   }
 
-  expand(value: unknown, state: ObjectState | undefined): Record<string, unknown> {
+  expand(value: unknown, state: ObjectState | undefined, row?: BulkRow): Record<string, unknown> {
     if (value === undefined) {
       throw new AludelError('INVALID_VALUE', `${this.label} was given undefined. Leave it out, or give it null.`);
     }
-    const values = !state && this.#sides.update ? this.#sides.update(value) : this.#callSetter(value, state);
+    const values = state ? this.#callSetter(value, state.object) : this.#inBulk(value, row);
     if (isPlainObject(values) && !Object.hasOwn(values, this.key)) return values;
     throw new AludelError(
       'INVALID_MAPPING',
@@ -112,14 +115,43 @@ export class HybridAttribute extends DerivedAttribute {
     );
   }
 
-  #callSetter(value: unknown, state: ObjectState | undefined): unknown {
+  /** `update` reads the stored row, which will not do for a new one, or for a column that the statement sets too. */
+  #inBulk(value: unknown, row: BulkRow = { isNew: false, values: new Map() }): unknown {
+    const updated = this.#sides.update?.(value);
+    if (this.#sides.update && !this.#readsOutdated(updated, value, row)) return updated;
+    if (this.#sides.update && !this.#sides.set)
+      this.#refuse('needs "set" here, since the stored row is not what counts');
+    const problem =
+      this.#sides.update || row.isNew
+        ? 'needs a plain value in the same row for each attribute that its "set" reads'
+        : 'needs "update" for a bulk update, since its "set" uses the object';
+    const refuse = (): never => this.#refuse(problem);
+    const get = (_: object, key: string | symbol): unknown => {
+      const given = row.values.get(key as string);
+      return given === undefined || isNodeLike(given) ? refuse() : given;
+    };
+    return this.#callSetter(value, new Proxy({}, { get, set: refuse, has: refuse, ownKeys: refuse }));
+  }
+
+  /** Whether the expressions read a column that is about to be written, other than by way of the given value. */
+  #readsOutdated(updated: unknown, value: unknown, { isNew, values }: BulkRow): boolean {
+    const given = isNodeLike(value) ? value[toNode]() : undefined;
+    let found = false;
+    for (const part of isPlainObject(updated) ? Object.values(updated).filter(isNodeLike) : []) {
+      walk(part[toNode](), (node) => {
+        if (node === given) return false;
+        const attribute = node instanceof Column ? this.mapper.attributeFor(node) : undefined;
+        found ||= attribute !== undefined && (isNew || values.has(attribute.key));
+        return !(node instanceof Column);
+      });
+    }
+    return found;
+  }
+
+  #callSetter(value: unknown, object: object): unknown {
     if (!this.#sides.set) throw new AludelError('READ_ONLY', `${this.label} has no "set". Do not assign it.`);
     if (isNodeLike(value)) this.#refuse('takes an expression only in a bulk update, and only if it has "update"');
-    const refuse = (): never => this.#refuse('needs "update" for a bulk update, since its "set" uses the object');
-    return this.#sides.set(
-      value,
-      state?.object ?? new Proxy({}, { get: refuse, set: refuse, has: refuse, ownKeys: refuse }),
-    );
+    return this.#sides.set(value, object);
   }
 
   #refuse(problem: string): never {

@@ -9,6 +9,14 @@ import type { ObjectState } from './state.js';
 /** Does what `load()` does for these objects. With no attribute, it reads the columns that are stale or expired. */
 export type LoadAttribute = (states: readonly ObjectState[], attribute?: Attribute) => Promise<void>;
 
+/** The row of a bulk statement in which a derived attribute is given. */
+export interface BulkRow {
+  /** Whether it is inserted, and so has no stored values to read. */
+  readonly isNew: boolean;
+  /** What the row gives its other attributes. */
+  readonly values: ReadonlyMap<string, unknown>;
+}
+
 /**
  * An attribute that keeps nothing itself: it is read from other attributes, and written to them. So flushes, rollbacks
  * and merges need not know of it. The type of its property may have `'~fills'`, the columns that a constructor can do
@@ -21,8 +29,8 @@ export abstract class DerivedAttribute extends Attribute {
   /** The attributes of the same object that are loaded, expired and refreshed in its place. */
   abstract get parts(): readonly Attribute[];
 
-  /** The values of other attributes that assigning this value stands for. A bulk statement has no object. */
-  abstract expand(value: unknown, state: ObjectState | undefined): Readonly<Record<string, unknown>>;
+  /** The values of other attributes that assigning this value stands for. A bulk statement has a row and no object. */
+  abstract expand(value: unknown, state: ObjectState | undefined, row?: BulkRow): Readonly<Record<string, unknown>>;
 
   /** Loads what reading it takes. */
   async load(states: readonly ObjectState[], load: LoadAttribute): Promise<void> {
@@ -67,15 +75,26 @@ export abstract class DerivedAttribute extends Attribute {
 }
 
 /** The values of a bulk statement, with each derived attribute replaced by those that it stands for. */
-export function expandValues(mapper: Mapper, values: Readonly<Record<string, unknown>>): Record<string, unknown> {
-  if (!Object.keys(values).some((key) => mapper.attributes.get(key) instanceof DerivedAttribute)) return values;
+export function expandValues(
+  mapper: Mapper,
+  values: Readonly<Record<string, unknown>>,
+  { isNew = false }: { readonly isNew?: boolean } = {},
+): Record<string, unknown> {
+  const isDerived = (key: string): boolean => mapper.attributes.get(key) instanceof DerivedAttribute;
+  if (!Object.keys(values).some(isDerived)) return values;
   const expanded = new Map<string, unknown>();
+  const row = { isNew, values: expanded };
   const add = ([key, value]: [string, unknown]): void => {
     const attribute = mapper.attribute(key);
-    if (attribute instanceof DerivedAttribute) Object.entries(attribute.expand(value, undefined)).forEach(add);
+    if (attribute instanceof DerivedAttribute) Object.entries(attribute.expand(value, undefined, row)).forEach(add);
     else if (!expanded.has(key)) expanded.set(key, value);
     else throw new AludelError('INVALID_ARGUMENT', `Two of the values set ${attribute.label}. Leave one out.`);
   };
-  Object.entries(values).forEach(add);
+  // One without parts of its own, such as a hybrid, may depend on all the others.
+  const comesLast = (key: string): number =>
+    Number(isDerived(key) && (mapper.attribute(key) as DerivedAttribute).parts.length === 0);
+  Object.entries(values)
+    .toSorted(([a], [b]) => comesLast(a) - comesLast(b))
+    .forEach(add);
   return Object.fromEntries(expanded);
 }

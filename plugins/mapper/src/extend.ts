@@ -3,7 +3,7 @@ export type { Change, Changes, Tracked } from './changes.js';
 export { ColumnAttribute, type ChangeCause, type ColumnObserver, type ColumnTag } from './column-attribute.js';
 export { findMapper, mappingRevision } from './classes.js';
 export { expandDeclaration } from './declaration.js';
-export { DerivedAttribute, expandValues, type LoadAttribute } from './derived-attribute.js';
+export { DerivedAttribute, expandValues, type BulkRow, type LoadAttribute } from './derived-attribute.js';
 export { emit, listenersOf, runValidators } from './events.js';
 export { mapperHooks } from './hooks.js';
 export { declareObjectEvents } from './listen.js';

@@ -3,6 +3,8 @@ import { ColumnAttribute, stateFor, type ObjectState, type Tracked } from '@alud
 import type { Relationship } from '@aludel/plugin-relationships/extend';
 import { isInteger, type Column } from '@aludel/plugin-sql/extend';
 
+type Change = Parameters<Relationship['orderObservers'][number]>[2];
+
 /** A `hasMany` with `position`. It numbers the members that are in memory, and leaves the rest to the flush. */
 export class OrderedList implements Tracked {
   readonly relationship: Relationship;
@@ -25,7 +27,7 @@ export class OrderedList implements Tracked {
       return [this.position.column.nullable ? ascending.nullsLast() : ascending, ...target.primaryKey.map(columnOf)];
     };
     Object.assign(relationship, { options: { ...options, orderBy } });
-    relationship.orderObservers.push((owner, members, from) => this.#follow(owner, members, from));
+    relationship.orderObservers.push((owner, members, change) => this.#follow(owner, members, change));
   }
 
   /** Whether the user has changed the members or their order since the last flush. */
@@ -41,6 +43,8 @@ export class OrderedList implements Tracked {
   /** The members in memory, in the user's order. Some may have left since. */
   arrangementOf(owner: ObjectState): ObjectState[] {
     const arranged = (owner.changes?.has(this) && this.#arrangements.get(owner)) || [];
+    // A loader may have sorted a filtered collection, and that order is not one to store.
+    if (arranged.length === 0 && this.relationship.isFiltered(owner)) return [];
     return [...new Set([...arranged.map(stateFor), ...this.relationship.targetsOf(owner)])];
   }
 
@@ -49,12 +53,13 @@ export class OrderedList implements Tracked {
     this.#arrangements.delete(owner);
   }
 
-  #noteArrangement(owner: ObjectState, members: readonly object[], from: number): void {
+  #noteArrangement(owner: ObjectState, members: readonly object[], { from, isPlaced }: Change): void {
     if (!this.isRearranged(owner)) this.#arrangements.delete(owner);
     const earlier = this.#arrangements.get(owner);
     if (this.relationship.isLoaded(owner)) {
       const isPush = from > 0 && from === members.length - 1;
-      if (!isPush) this.#arrangements.set(owner, members.slice());
+      const isUsersOrder = isPlaced || !this.relationship.isFiltered(owner);
+      if (!isPush && isUsersOrder) this.#arrangements.set(owner, members.slice());
     } else if (earlier) {
       // An unloaded collection shows only what it has gained, so the earlier order stands for those that stay.
       const shown = new Set(members);
@@ -66,9 +71,10 @@ export class OrderedList implements Tracked {
     owner.record(this, undefined);
   }
 
-  #follow(owner: ObjectState, members: readonly object[], from: number): void {
+  #follow(owner: ObjectState, members: readonly object[], change: Change): void {
     const { relationship, position, countFrom } = this;
-    if (!owner.isNew) this.#noteArrangement(owner, members, from);
+    const { from } = change;
+    if (!owner.isNew) this.#noteArrangement(owner, members, change);
     if (!relationship.isLoaded(owner) || relationship.isFiltered(owner)) return;
     // So a loop of pushes takes linear time, unless the stored positions had gaps.
     const continues =

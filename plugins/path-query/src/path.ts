@@ -1,5 +1,5 @@
 import { AludelError } from '@aludel/kernel';
-import { ColumnAttribute } from '@aludel/plugin-mapper/extend';
+import { ColumnAttribute, DerivedAttribute } from '@aludel/plugin-mapper/extend';
 import { aliased, entityQuery, type EntityQuery } from '@aludel/plugin-query';
 import {
   continued,
@@ -57,6 +57,9 @@ function createPath(session: Session | undefined, query: EntityQuery): unknown {
     const attribute = entity.mapper.configure().attribute(key);
     if (attribute instanceof ColumnAttribute)
       return valuePath(onePerObject(query).select(entity.column(attribute) as Expression) as never);
+    // A derived attribute, such as a composite or a hybrid, is selected as a column is.
+    if (attribute instanceof DerivedAttribute && !(toJoin in (entity.c[key] as object)))
+      return valuePath(onePerObject(query).select(entity.c[key] as Expression) as never);
     return createPath(
       session,
       continued(query, (from) => followed(session, from, entity, key)),

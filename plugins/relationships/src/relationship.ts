@@ -57,8 +57,15 @@ export abstract class Relationship extends Attribute {
   view: ((state: ObjectState) => unknown) | undefined = undefined;
   /** Told when the user adds or removes a member that a link table holds: first to object, then after the change. */
   readonly observers: LinkObserver[] = [];
-  /** Told when the user has changed the members or their order, and the change is whole. Those before `from` are as they were. */
-  readonly orderObservers: ((state: ObjectState, members: readonly object[], from: number) => void)[] = [];
+  /**
+   * Told when the user has changed the members or their order, and the change is whole. Those before `from` are as they
+   * were. Without `isPlaced`, members have only left, or come at the end.
+   */
+  readonly orderObservers: ((
+    state: ObjectState,
+    members: readonly object[],
+    change: { readonly from: number; readonly isPlaced: boolean },
+  ) => void)[] = [];
   /** The key of the attribute that it is a branch of, if any. */
   readonly branchOf: string | undefined;
   /** @internal */

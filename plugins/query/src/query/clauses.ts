@@ -43,7 +43,7 @@ export abstract class QueryClauses<Types extends QueryTypes> {
       (found, one) => found.concat(isPlainObject(one) ? conditionsOf(state, one) : [one as Condition]),
       [],
     );
-    return all.length === 0 ? this : this.#with(state.select.where(...(all as [Condition])));
+    return this.#with(all.length === 0 ? state.select : state.select.where(...(all as [Condition])));
   }
 
   /**

@@ -18,7 +18,7 @@ import type { Test } from '../statement/conditions.js';
 import { entitiesIn } from '../statement/entity-sources.js';
 import { sameObject } from '../statement/keys.js';
 import { reselected, unasked } from '../statement/presence.js';
-import { noteJoin, withJoinReused, type Followed } from './repeated-joins.js';
+import { noteEnding, noteJoin, repeatsLastCall, withJoinReused, type Followed } from './repeated-joins.js';
 import { initialState, type QueryState } from './state.js';
 
 type Kind = 'inner' | 'left' | 'full';
@@ -71,8 +71,13 @@ export function joining(
     }
     const path = (target as Joinable)[toJoin](rest.length === 1 ? toEntity(rest[0]) : undefined);
     const made = { step: stepOf(target), path };
-    const reused = withJoinReused(state.select, made, { kind, inChain });
-    return reused ? { ...state, select: reused } : along(state, kind, made);
+    const isBare = kind === 'inner' && !inChain && rest.length === 0 && !made.step?.where;
+    if (isBare && repeatsLastCall(state, made)) throw joinedInARow(path.target.mapper.name);
+    const reused = withJoinReused(state.select, made, kind);
+    if (reused) return { ...state, select: reused };
+    const next = along(state, kind, made);
+    if (isBare) noteEnding(next, made);
+    return next;
   }
   if (rest.length > 1)
     throw new AludelError('INVALID_ARGUMENT', 'join() takes one condition. Combine several with and().');
@@ -119,7 +124,7 @@ function along(state: QueryState, kind: Kind, made: Followed): QueryState {
   select = select.with({
     sources: withRoomFor(sources, source, target.mapper.name).map((one) => (one === left ? join : one)),
   });
-  noteJoin(select, join, made);
+  noteJoin(join, made);
   return {
     ...state,
     select,
@@ -154,6 +159,13 @@ function withRoomFor(sources: readonly Source[], source: Source, name: string | 
   const kept = sources.filter(({ identity }) => identity !== source.identity);
   if ((kept.length === 0 && sources.length > 0) || kept.some((one) => overlaps(one, source))) throw joinedTwice(name);
   return kept;
+}
+
+function joinedInARow(name: string): AludelError {
+  return new AludelError(
+    'AMBIGUOUS_JOIN',
+    `${name} is in the query already. Join an alias of it: join(path, aliased(…)). To share the join, write join([path]).`,
+  );
 }
 
 function joinedTwice(name = 'That source'): AludelError {

@@ -1,8 +1,9 @@
 // Filters that are composed may each join along one relationship. The query then has the join once.
 import { isDeepStrictEqual } from 'node:util';
-import { Join, shapeOf, type Expression, type Select, type Source } from '@aludel/plugin-sql/extend';
+import { Join, shapeOf, sourcesUsedBy, type Expression, type Select, type Source } from '@aludel/plugin-sql/extend';
 import type { JoinPath } from '../contract/entity.js';
 import type { PathStep } from '../contract/load-option.js';
+import type { QueryState } from './state.js';
 
 /** What a join was made from. */
 export interface Followed {
@@ -12,23 +13,25 @@ export interface Followed {
 
 /** By a join's identity, which its rewritten versions share. */
 const followed = new WeakMap<object, Followed>();
-/** The join with which a SELECT ends, before any further clause. */
-const endings = new WeakMap<Select, object>();
+/** The queries whose last call was `join()` of a bare relationship. */
+const endings = new WeakMap<QueryState, Followed>();
 
-export function noteJoin(select: Select, join: Join, made: Followed): void {
+export function noteJoin(join: Join, made: Followed): void {
   followed.set(join.identity, made);
-  endings.set(select, join.identity);
 }
 
-/**
- * The SELECT with the join that it has already, if it has the same one. An inner join and a left one make an inner one.
- * The same call twice in a row is no composition: it asks for a second row, which takes an alias.
- */
-export function withJoinReused(
-  select: Select,
-  made: Followed,
-  { kind, inChain }: { readonly kind: Join['joinType']; readonly inChain: boolean },
-): Select | undefined {
+export function noteEnding(state: QueryState, made: Followed): void {
+  endings.set(state, made);
+}
+
+/** The same bare `join()` twice in a row is no composition: it asks for a second row, which takes an alias. */
+export function repeatsLastCall(state: QueryState, made: Followed): boolean {
+  const last = endings.get(state);
+  return last !== undefined && isSame(last, made);
+}
+
+/** The SELECT with the join that it has already, if it has the same one. An inner join and a left one make an inner one. */
+export function withJoinReused(select: Select, made: Followed, kind: Join['joinType']): Select | undefined {
   let isReused = false;
   const visit = (source: Source): Source => {
     if (!(source instanceof Join)) return source;
@@ -38,8 +41,7 @@ export function withJoinReused(
       const visited = visit(left);
       return visited === left ? source : source.with({ left: visited });
     }
-    if (joinType === kind) isReused = inChain || endings.get(select) !== identity;
-    else isReused = joinType !== 'full' && kind !== 'full';
+    isReused = joinType === kind || (joinType !== 'full' && kind !== 'full');
     return kind === 'inner' ? source.with({ joinType: kind }) : source;
   };
   const sources = select.sources.map(visit);
@@ -51,7 +53,14 @@ function isSame(a: Followed, b: Followed): boolean {
     (end) => a.path[end].mapper === b.path[end].mapper && a.path[end].source.identity === b.path[end].source.identity,
   );
   if (!a.step || !b.step || a.step.attribute !== b.step.attribute || !haveSameEnds) return false;
-  return isDeepStrictEqual(contentOf(a.step.where), contentOf(b.step.where));
+  if (!isDeepStrictEqual(contentOf(a.step.where), contentOf(b.step.where))) return false;
+  // A shape does not tell one alias of a class from another.
+  const [own, others] = [sourcesIn(a.step.where), sourcesIn(b.step.where)];
+  return own.every((identity, at) => identity === others[at]);
+}
+
+function sourcesIn(condition: Expression | undefined): object[] {
+  return condition ? sourcesUsedBy([condition]).map(({ identity }) => identity) : [];
 }
 
 function contentOf(condition: Expression | undefined): unknown[] {

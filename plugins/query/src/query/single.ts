@@ -38,7 +38,7 @@ export async function fetchByKey(
 ): Promise<unknown> {
   const entity = requireOnlyEntity(state, 'get()');
   const values = entity.mapper.parseKey(key);
-  const among = isPaged(state.select) ? settled(state) : state;
+  const among = isPaged(state.select) || state.select.firstOfEach ? settled(state) : state;
   return fetchOne(
     { ...among, select: among.select.where(values ? keyEquals(entity, values) : or([])) },
     options,

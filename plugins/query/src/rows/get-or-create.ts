@@ -12,7 +12,7 @@ import {
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { isPlainObject, Table } from '@aludel/plugin-sql/extend';
 import { runtimeOf } from '../runtime.js';
-import { keyOfRow, readRow, tablesInOrder, uniqueKeysOf, writableMapper, type Values } from './given.js';
+import { keyOfRow, partsOf, readRow, tablesInOrder, uniqueKeysOf, writableMapper, type Values } from './given.js';
 import { prepareRows } from './insert.js';
 import { insertOf } from './upsert-statements.js';
 
@@ -29,7 +29,7 @@ export async function getOrCreate(
 ): Promise<object> {
   const { session } = unit;
   const mapper = writableMapper(unit, entity, CALL);
-  const keyValues = readRow(mapper, key, CALL);
+  const keyValues = readRow(mapper, key, CALL, { isNew: true });
   checkUnique(mapper, keyValues);
   checkDefaults(mapper, keyValues, defaults);
 
@@ -78,7 +78,7 @@ function checkUnique(mapper: Mapper, values: Values): void {
 function checkDefaults(mapper: Mapper, key: Values, defaults: unknown): asserts defaults is Given {
   if (!isPlainObject(defaults))
     throw new AludelError('INVALID_ARGUMENT', `The defaults of ${CALL} are an object of values.`);
-  const attributes = Object.keys(defaults).map((name) => mapper.attribute(name));
+  const attributes = Object.keys(defaults).flatMap((name) => partsOf(mapper.attribute(name)));
   const twice = attributes.find((attribute) => key.has(attribute as ColumnAttribute));
   if (twice)
     throw new AludelError('INVALID_ARGUMENT', `${CALL} has ${twice.label} in its key and its defaults. Give it once.`);

@@ -5,6 +5,7 @@ import {
   ColumnAttribute,
   DerivedAttribute,
   expandValues,
+  type Attribute,
   type MappedTable,
   type Mapper,
 } from '@aludel/plugin-mapper/extend';
@@ -30,19 +31,34 @@ export function writableMapper(unit: UnitOfWork, entity: unknown, call: string):
   return mapper;
 }
 
-export function storedAttribute(mapper: Mapper, key: string, call: string): ColumnAttribute {
+function storedAttribute(mapper: Mapper, key: string, call: string): ColumnAttribute {
   const attribute = mapper.attribute(key);
   if (attribute instanceof ColumnAttribute && attribute.stored) return attribute;
   throw new AludelError('INVALID_ARGUMENT', `${call} takes stored columns, and ${attribute.label} is not one.`);
 }
 
-export function readRow(mapper: Mapper, row: unknown, call: string): Values {
+/** The stored columns that the names stand for. A derived attribute, such as a composite, stands for its parts. */
+export function storedAttributes(mapper: Mapper, keys: readonly string[], call: string): ColumnAttribute[] {
+  return keys.flatMap((key) => partsOf(mapper.attribute(key)).map((part) => storedAttribute(mapper, part.key, call)));
+}
+
+export function partsOf(attribute: Attribute): readonly Attribute[] {
+  return attribute instanceof DerivedAttribute && attribute.parts.length > 0 ? attribute.parts : [attribute];
+}
+
+interface RowKind {
+  /** Whether the row is to be inserted. */
+  readonly isNew?: boolean;
+}
+
+export function readRow(mapper: Mapper, row: unknown, call: string, kind?: RowKind): Values {
   if (!isPlainObject(row)) {
     throw new AludelError('INVALID_ARGUMENT', `${call} takes plain objects of values, such as { name: 'ed' }.`);
   }
   const values: Values = new Map();
   for (const key of Object.keys(row)) {
-    if (mapper.attributes.get(key) instanceof DerivedAttribute) return readRow(mapper, expandValues(mapper, row), call);
+    if (mapper.attributes.get(key) instanceof DerivedAttribute)
+      return readRow(mapper, expandValues(mapper, row, kind), call);
     const attribute = storedAttribute(mapper, key, call);
     attribute.check(row[key]);
     values.set(attribute, row[key]);
@@ -50,9 +66,9 @@ export function readRow(mapper: Mapper, row: unknown, call: string): Values {
   return values;
 }
 
-export function readRows(mapper: Mapper, rows: unknown, call: string): Values[] {
+export function readRows(mapper: Mapper, rows: unknown, call: string, kind?: RowKind): Values[] {
   if (!Array.isArray(rows)) throw new AludelError('INVALID_ARGUMENT', `${call} takes an array of rows.`);
-  return Array.from(rows, (row) => readRow(mapper, row, call));
+  return Array.from(rows, (row) => readRow(mapper, row, call, kind));
 }
 
 /** The values by which a row is found. A null equals nothing, and an expression has no value yet. */

@@ -36,7 +36,7 @@ export function insertRows(
 ): Promise<number> {
   return inJob(unit, options, 'bulkInsert()', async () => {
     const mapper = writableMapper(unit, entity, 'bulkInsert()');
-    const rows = readRows(mapper, given, 'bulkInsert()');
+    const rows = readRows(mapper, given, 'bulkInsert()', { isNew: true });
     prepareRows(unit, mapper, rows);
     if (rows.length === 0) return 0;
     await unit.autoflush();

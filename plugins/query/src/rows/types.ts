@@ -32,7 +32,14 @@ export type DefaultsArgument<Of, Given, Rest = Omit<InitialValues<Of>, keyof Giv
   ? [defaults?: Rest]
   : [defaults: Rest];
 
-type Proposed<T> = { readonly [Key in ColumnKeys<T>]: Expression<ValueOnceLoaded<T[Key]>, never> };
+/** The attributes that stand for columns, such as composites. */
+type DerivedKeys<Properties> = {
+  [Key in keyof Properties]: Properties[Key] extends { readonly '~unlisted': true } ? Key : never;
+}[keyof Properties];
+
+type Proposed<T> = {
+  readonly [Key in Exclude<ColumnKeys<T>, DerivedKeys<PropertiesOf<T>>>]: Expression<ValueOnceLoaded<T[Key]>, never>;
+};
 
 /** The options of `session.upsert()`. A function receives the row that was proposed. */
 export interface SessionUpsertOptions<T> {

@@ -14,7 +14,7 @@ import {
 import type { BulkTarget } from '../bulk/target.js';
 import { allOf } from '../statement/conditions.js';
 import type { Keyed } from './batches.js';
-import { readRow, storedAttribute, type Values } from './given.js';
+import { readRow, storedAttributes, type Values } from './given.js';
 
 export const CALL = 'upsert()';
 
@@ -141,7 +141,7 @@ function askedChanges(
   const { mapper } = target.entity;
   const fromProposed = (attributes: readonly ColumnAttribute[]): Values =>
     new Map(attributes.map((attribute) => [attribute, proposed[attribute.key]]));
-  if (Array.isArray(set)) return fromProposed(set.map((name: string) => storedAttribute(mapper, name, CALL)));
+  if (Array.isArray(set)) return fromProposed(storedAttributes(mapper, set, CALL));
   if (typeof set === 'function' || isPlainObject(set)) {
     return readRow(mapper, typeof set === 'function' ? set(proposed) : set, CALL);
   }

@@ -14,7 +14,7 @@ import { beginLoad, type Execution } from '../run/execution.js';
 import { runtimeOf } from '../runtime.js';
 import { allOf } from '../statement/conditions.js';
 import { findRows, inKeyOrder } from './batches.js';
-import { keyOfRow, readRows, storedAttribute, tablesInOrder, uniqueKeysOf, writableMapper } from './given.js';
+import { keyOfRow, readRows, storedAttributes, tablesInOrder, uniqueKeysOf, writableMapper } from './given.js';
 import { prepareRows } from './insert.js';
 import { inJob } from './job.js';
 import { CALL, unsupported, upsertsOf, type Conflict, type Proposal } from './upsert-statements.js';
@@ -51,7 +51,7 @@ export async function upsertRows(
     const [first, ...further] = tablesInOrder(mapper) as [MappedTable, ...MappedTable[]];
     checkLayout(mapper, where);
     const key = targetOf(mapper, first, names);
-    const rows = readRows(mapper, given, CALL).map((values): Proposal => ({
+    const rows = readRows(mapper, given, CALL, { isNew: true }).map((values): Proposal => ({
       values,
       given: [...values.keys()],
       key: keyOfRow(values, key, CALL),
@@ -91,10 +91,7 @@ function checkLayout(mapper: Mapper, where: unknown): void {
 }
 
 function targetOf(mapper: Mapper, first: MappedTable, names: unknown): readonly ColumnAttribute[] {
-  const key =
-    names === undefined
-      ? mapper.primaryKey
-      : [names].flat().map((name) => storedAttribute(mapper, name as string, CALL));
+  const key = names === undefined ? mapper.primaryKey : storedAttributes(mapper, [names].flat() as string[], CALL);
   const isKey = (unique: readonly ColumnAttribute[]): boolean =>
     unique.length === key.length && unique.every((attribute) => key.includes(attribute));
   if (uniqueKeysOf(mapper, first).some(isKey)) return key;

@@ -1,5 +1,6 @@
 // Turns a statement that uses entities into one for the SQL layer: each gets its source and its criteria.
 import { AludelError } from '@aludel/kernel';
+import type { Mapper } from '@aludel/plugin-mapper/extend';
 import { exists, not, or } from '@aludel/plugin-sql';
 import {
   adapt,
@@ -16,7 +17,9 @@ import {
   sourcesUsedBy,
   Table,
   type Expression,
+  type Insert,
   type Node,
+  type NodeKinds,
 } from '@aludel/plugin-sql/extend';
 import type { AppliedCriterion, CriteriaSource } from '../criteria/criterion.js';
 import { familyOf, isMappedSubquery } from '../entity/definition.js';
@@ -83,16 +86,34 @@ class Resolver {
     const named = node instanceof Raw ? node.parts.filter((part) => part instanceof Source).flatMap(leavesOf) : [];
     const own = named.filter(({ identity }) => !enclosing.has(identity));
     for (const leaf of own) {
-      const table = leaf instanceof Alias ? leaf.body : leaf;
-      const mapper = table instanceof Table ? this.#criteria?.mapperOf(table) : undefined;
-      if (!mapper || this.#criteria!.conditionsFor(mapper).every((one) => this.#inside.includes(one))) continue;
+      const mapper = this.#filteredClassOf(leaf);
+      if (!mapper) continue;
       throw new AludelError(
         'UNFILTERED_STATEMENT',
         `The criteria of ${mapper.name} cannot be added to SQL text that selects from it. Put a query in the text instead, or call unfiltered().`,
       );
     }
+    if (node.kind === 'writeBody') this.#checkWrite(node as NodeKinds['writeBody']);
     const scope = own.length === 0 ? enclosing : new Set([...enclosing, ...identitiesOf(own)]);
     return mapChildren(node, (child) => this.visit(child, scope));
+  }
+
+  /** The class of a table, if it has criteria that are yet to be applied. */
+  #filteredClassOf(source: Source): Mapper | undefined {
+    const table = source instanceof Alias ? source.body : source;
+    const mapper = table instanceof Table ? this.#criteria?.mapperOf(table) : undefined;
+    const conditions = (mapper && this.#criteria?.conditionsFor(mapper)) ?? [];
+    return conditions.every((one) => this.#inside.includes(one)) ? undefined : mapper;
+  }
+
+  /** A write in a CTE would reach, and return, the rows that criteria hide. */
+  #checkWrite({ write }: NodeKinds['writeBody']): void {
+    const mapper = this.#filteredClassOf((write as Insert).table);
+    if (!mapper) return;
+    throw new AludelError(
+      'UNFILTERED_STATEMENT',
+      `The criteria of ${mapper.name} cannot be added to a write in a CTE. Use update() or delete() of a query, or call unfiltered().`,
+    );
   }
 
   #alias(alias: Alias, enclosing: ReadonlySet<object>): Node {

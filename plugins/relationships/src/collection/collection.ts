@@ -47,6 +47,8 @@ export class Collection {
   #undo: CollectionUndo | undefined = undefined;
   /** The first index with a change that the order's observers have yet to hear of. */
   #rearrangedFrom: number | undefined = undefined;
+  /** Whether that change has placed members, and not only added or removed some. */
+  #isPlaced = false;
 
   constructor(parent: ObjectState, holder: Holder, status: CollectionStatus) {
     this.parent = parent;
@@ -83,7 +85,7 @@ export class Collection {
   gain(member: ObjectState, { was }: Pick<MemberChange, 'was'>): void {
     this.#record(member, { present: true, was });
     this.#show(member);
-    this.rearranged(this.members.size - 1);
+    this.#tellOrder(this.members.size - 1);
   }
 
   lose(member: ObjectState, { was }: Pick<MemberChange, 'was'>): void {
@@ -92,11 +94,17 @@ export class Collection {
     if (wasGained && !holder.followsKey) holder.letGo.add(parent, member);
     this.#record(member, { present: false, was });
     this.#hide(member);
-    this.rearranged(0);
+    this.#tellOrder(0);
   }
 
-  /** Call it when the user has changed the members from this index on. The steps of one change are told as one. */
+  /** Call it when the user has placed the members from this index on. */
   rearranged(index: number): void {
+    this.#isPlaced = true;
+    this.#tellOrder(index);
+  }
+
+  /** The steps of one change are told as one. */
+  #tellOrder(index: number): void {
     const { orderObservers } = this.holder;
     if (orderObservers.length === 0) return;
     this.#rearrangedFrom = Math.min(index, this.#rearrangedFrom ?? index);
@@ -104,7 +112,9 @@ export class Collection {
       const from = this.#rearrangedFrom;
       if (from === undefined) return;
       this.#rearrangedFrom = undefined;
-      for (const observer of orderObservers) observer(this.parent, this.members.compact(), from);
+      const change = { from, isPlaced: this.#isPlaced };
+      this.#isPlaced = false;
+      for (const observer of orderObservers) observer(this.parent, this.members.compact(), change);
     });
   }
 
