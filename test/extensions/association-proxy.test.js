@@ -166,3 +166,7 @@ each('its conditions are EXISTS', async (t, { session, save }) => {
   t.deepEqual(await ids(other.c.tags.any(), other), [1]);
   await t.throwsAsync(session.query(User).update({ bio: 'x' }), { code: 'INVALID_ARGUMENT' });
 });
+
+each('a path cannot end in a proxy', (t, { session }) => {
+  t.throws(() => session.path(User, 1).teams, { code: 'INVALID_ARGUMENT', message: /User.teams/ });
+});

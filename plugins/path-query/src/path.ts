@@ -12,6 +12,7 @@ import {
 } from '@aludel/plugin-query/extend';
 import type { Session } from '@aludel/plugin-session';
 import { tuple, type Expression } from '@aludel/plugin-sql';
+import { isNodeLike } from '@aludel/plugin-sql/extend';
 import { filterFor } from './keys.js';
 import { RUNNERS } from './types.js';
 
@@ -29,6 +30,13 @@ function followed(session: Session | undefined, query: EntityQuery, entity: Enti
   const keys = entityQuery(reached.primaryKey).selectFrom(from).join(handle, reached);
   const { primaryKey } = entityOf(mapper);
   return (session ? session.query(mapper) : entityQuery(mapper)).where(tuple(...primaryKey).in(keys)) as EntityQuery;
+}
+
+/** A derived attribute is selected as a column is, unless it is good for conditions alone. */
+function selectable(entity: Entity, { key, label }: DerivedAttribute): Expression {
+  const handle = entity.c[key];
+  if (isNodeLike(handle)) return handle as Expression;
+  throw new AludelError('INVALID_ARGUMENT', `A path cannot end in ${label}. Follow the attributes that it stands for.`);
 }
 
 function ending(query: Record<(typeof RUNNERS)[number], (...args: never) => unknown>): Members {
@@ -57,9 +65,8 @@ function createPath(session: Session | undefined, query: EntityQuery): unknown {
     const attribute = entity.mapper.configure().attribute(key);
     if (attribute instanceof ColumnAttribute)
       return valuePath(onePerObject(query).select(entity.column(attribute) as Expression) as never);
-    // A derived attribute, such as a composite or a hybrid, is selected as a column is.
     if (attribute instanceof DerivedAttribute && !(toJoin in (entity.c[key] as object)))
-      return valuePath(onePerObject(query).select(entity.c[key] as Expression) as never);
+      return valuePath(onePerObject(query).select(selectable(entity, attribute)) as never);
     return createPath(
       session,
       continued(query, (from) => followed(session, from, entity, key)),
