@@ -222,3 +222,50 @@ test(
   },
   sqliteOnly,
 );
+
+test('what an afterCommit listener adds or changes is committed without a flush', async (t, { db, rows, once }) => {
+  const first = new Jar({ id: 1 });
+  once('afterCommit', (session) => {
+    first.weight = 5;
+    session.add(new Jar({ id: 2 }));
+  });
+  await db.withSession((session) => session.add(first));
+  t.deepEqual(await rows(Jar, 'id', 'weight'), [
+    [1, 5],
+    [2, 0],
+  ]);
+
+  once('afterCommit', (session) => session.add(new Jar({ id: 2 })));
+  await t.throwsAsync(
+    db.withSession((session) => session.add(new Jar({ id: 3 }))),
+    { code: 'AFTER_COMMIT_FAILED' },
+  );
+  t.deepEqual(await rows(Jar, 'id'), [[1], [2], [3]]);
+});
+
+test(
+  'an async criterion is refused, and its rejection is handled',
+  async (t, { session }) => {
+    const query = session.query(Jar).options(withCriteria(Jar, async () => refuse()));
+    await t.throwsAsync(query.all(), { code: 'INVALID_ARGUMENT', message: /criterion of Jar is async/ });
+  },
+  sqliteOnly,
+);
+
+test(
+  'objects that SQL text selects from a function are refreshed',
+  async (t, { db, session, save }) => {
+    await save(new Jar({ id: 1 }));
+    await db.execute(sql`create function locked() returns setof jars language sql as 'select * from jars for update'`);
+    const jar = await session.get(Jar, 1);
+    await db.execute(sql`update jars set weight = 7`);
+    await session
+      .query(Jar)
+      .fromStatement(sql`select id, weight from locked()`)
+      .one();
+    t.is(jar.weight, 7);
+    await session.close();
+    await db.execute(sql`drop function locked()`);
+  },
+  { only: ['postgres'] },
+);

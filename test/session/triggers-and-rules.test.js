@@ -1,5 +1,5 @@
 // Tables and views whose writes the database redirects or adds to.
-import { integer, model, orm, sql, varchar } from '@aludel/preset-orm';
+import { integer, model, orm, sql, stateOf, varchar } from '@aludel/preset-orm';
 import { testEachDialect } from '../support/dialects.js';
 
 const columns = () => ({ id: integer().primaryKey(), amount: integer(), revision: integer() });
@@ -97,6 +97,32 @@ for (const { title, name, Class, setUp } of SCHEMAS) {
           db.withSession((session) => session[method](objects[1])),
           { code: 'STALE_DATA' },
         );
+    },
+    { only: [name] },
+  );
+
+  testEachDialect(
+    `${title} takes bulk statements, which count its rows and reach the held objects`,
+    async (t, { open }) => {
+      const db = await openWith(open, Class, [table(name), ...setUp]);
+      await db.withSession((session) => session.addAll([10, 20, 30].map((amount) => new Class({ amount }))));
+      await db.withSession(async (session) => {
+        const all = session.query(Class);
+        t.is(await all.where({ amount: 20 }).update({ amount: 21 }), 1);
+        const held = await all.orderBy(Class.c.amount).all();
+        t.is(await all.update({ amount: Class.c.amount.add(1) }), 3);
+        await session.bulkUpdate(Class, [{ id: held[0].id, amount: 5 }]);
+        t.deepEqual(
+          held.map(({ amount }) => amount),
+          [5, 22, 31],
+        );
+        t.is(await all.where({ amount: 31 }).delete(), 1);
+        t.is(stateOf(held[2]).status, 'deleted');
+      });
+      t.deepEqual((await db.execute(sql`select amount, revision from payments order by amount`)).rows, [
+        { amount: 5, revision: 3 },
+        { amount: 22, revision: 3 },
+      ]);
     },
     { only: [name] },
   );

@@ -1,5 +1,6 @@
 import type { Capabilities, Column, CompiledStatement, Table } from '@aludel/plugin-sql/extend';
 import type { ExecuteResult } from '@aludel/kernel';
+import type { Indirection } from './batch/indirect.js';
 import type { CallOrigin } from './connection/origin.js';
 import type { Driver, Isolation } from './driver.js';
 import type { DialectOptions } from './options.js';
@@ -111,6 +112,8 @@ export interface OpenTransaction extends Runner {
   updateRows(batch: UpdateRows, options?: RunOptions): Promise<UpdatedRows>;
   /** Deletes in few statements, in no order, and gives the number of rows that matched. */
   deleteRows(batch: DeleteRows, options?: RunOptions): Promise<number>;
+  /** What does not work on the table, if rules or INSTEAD OF triggers redirect its writes. */
+  indirectionOf?(table: Table, options?: RunOptions): Promise<Indirection | undefined>;
 }
 
 /** One connection, for work that depends on its state, such as a setting or an advisory lock. */

@@ -4,7 +4,7 @@ import type { ObjectState } from '@aludel/plugin-mapper/extend';
 import { Relationship } from '@aludel/plugin-relationships/extend';
 import type { UnitOfWork } from '@aludel/plugin-session/extend';
 import { loadColumns } from './columns.js';
-import { lookAhead } from './look-ahead.js';
+import { lookAhead, outdateFetchedAhead } from './look-ahead.js';
 import { forbiddenError, isForbidden, needsLoad, type Wanted } from './need.js';
 import { loadRelated } from './related.js';
 
@@ -76,7 +76,9 @@ function allHold(tests: readonly (() => boolean)[]): () => boolean {
 }
 
 async function serve(unit: UnitOfWork, calls: readonly Call[], wanted: Wanted): Promise<void> {
-  const needing = [...new Set(calls.flatMap(({ states }) => states))].filter((state) => needsLoad(state, wanted));
+  const all = [...new Set(calls.flatMap(({ states }) => states))];
+  for (const state of all) outdateFetchedAhead(state, wanted);
+  const needing = all.filter((state) => needsLoad(state, wanted));
   const hasRow = (state: ObjectState): boolean => state.owner === unit && state.status === 'persistent';
   // With autoflush off, a pending object has no row, but its foreign key can still be followed.
   const asked = needing.filter((state) => hasRow(state) || (state.isNew && wanted instanceof Relationship));

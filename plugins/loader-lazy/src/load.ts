@@ -5,7 +5,7 @@ import { Relationship } from '@aludel/plugin-relationships/extend';
 import type { Session } from '@aludel/plugin-session';
 import { unitOf, type UnitOfWork } from '@aludel/plugin-session/extend';
 import { loadTogether } from './batch.js';
-import { takeFetchedAhead } from './look-ahead.js';
+import { outdateFetchedAhead, takeFetchedAhead } from './look-ahead.js';
 import { forbiddenError, isForbidden, labelOf, needsLoad, needsTurn, type Wanted } from './need.js';
 
 /** The options of {@link load}. */
@@ -126,6 +126,7 @@ function sessionIn(options: AttributeLoadOptions | undefined): Session | undefin
 function unitToAsk(state: ObjectState, wanted: Wanted, session: Session | undefined): UnitOfWork | undefined {
   // Adding an object of another session is refused there.
   if (session && state.owner !== unitOf(session) && state.status !== 'transient') session.add(state.object);
+  outdateFetchedAhead(state, wanted);
   if (!needsLoad(state, wanted) || takeFetchedAhead(state, wanted)) {
     return needsTurn(state, wanted) ? (state.owner as UnitOfWork) : undefined;
   }

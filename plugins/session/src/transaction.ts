@@ -95,10 +95,13 @@ export class SessionTransaction {
     if (unit.hasListeners) await emitSessionEvent(unit, 'afterCommit')?.catch(rethrowAfterCommit);
   }
 
-  /** The commit that ends `withSession`. Nothing follows it, so it also commits what its `afterCommit` listeners wrote. */
+  /** The commit that ends `withSession`. Nothing follows it, so it also commits what was changed or written meanwhile. */
   async commitLast(): Promise<void> {
+    const unit = this.#unit;
     try {
       await this.commit();
+      if (unit.hasListeners) unit.detectEdits();
+      if (unit.hasChanges) await flushAll(unit, true).catch(rethrowAfterCommit);
       if (this.open && this.wrote()) await this.#commitFlushed().catch(rethrowAfterCommit);
     } finally {
       this.ending = 'done';

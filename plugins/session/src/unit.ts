@@ -82,6 +82,7 @@ export class UnitOfWork implements StateOwner {
   /** @internal The streams that have not ended. */
   cursors: Set<AsyncIterator<unknown>> | undefined = undefined;
   #openEpochs: Epoch[] | undefined;
+  #writeCounts: Map<Table | undefined, number> | undefined;
 
   /** @internal */
   constructor(session: Session, runtime: SessionRuntime, options: SessionOptions) {
@@ -222,6 +223,15 @@ export class UnitOfWork implements StateOwner {
   /** Whether the open transaction may have written the table, or any. A rollback invalidates what was then read. */
   wrote(table?: Table): boolean {
     return this.transaction.wrote(table);
+  }
+
+  /** How many statements, other than a flush's, may have written one of these tables, or any. */
+  countWrites(tables?: readonly Table[]): number {
+    let total = 0;
+    for (const [table, count] of this.#writeCounts ?? []) {
+      if (!table || !tables || tables.includes(table)) total += count;
+    }
+    return total;
   }
 
   /** The object's row turned out not to exist. It throws if that would lose a change. */
@@ -395,8 +405,11 @@ export class UnitOfWork implements StateOwner {
 
   #noteStatement({ statement }: CompiledStatement): void {
     if (statement instanceof Query) return;
-    const table: unknown = statement instanceof Write ? statement.table : undefined;
-    this.transaction.writing(table instanceof Table ? table : undefined);
+    const target: unknown = statement instanceof Write ? statement.table : undefined;
+    const table = target instanceof Table ? target : undefined;
+    this.transaction.writing(table);
+    this.#writeCounts ??= new Map();
+    this.#writeCounts.set(table, (this.#writeCounts.get(table) ?? 0) + 1);
     this.distrustLoads();
   }
 }

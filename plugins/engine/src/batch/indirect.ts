@@ -12,6 +12,8 @@ export interface Indirection {
   readonly returnsRows: boolean;
   /** Whether an UPDATE or DELETE says how many rows it matched. If not, they are locked and counted first. */
   readonly countsRows: boolean;
+  /** False for a view whose rows cannot be locked, such as one that groups. */
+  readonly locksRows?: boolean;
   /** Without `returnsRows`: runs `insert`, which writes one row, and gives the key that was generated for it, if it can tell. */
   generatedKey?(
     key: Column,

@@ -1,5 +1,6 @@
 import { AludelError, type ExecuteRequest, type ExecuteResult } from '@aludel/kernel';
-import type { CompiledStatement, Statement } from '@aludel/plugin-sql/extend';
+import type { CompiledStatement, Statement, Table } from '@aludel/plugin-sql/extend';
+import type { Indirection } from '../batch/indirect.js';
 import { abortedError, eitherSignal } from '../connection/interruption.js';
 import type {
   BeginOptions,
@@ -123,6 +124,10 @@ export class JoinedTransaction implements OpenTransaction, Guest {
 
   async deleteRows(batch: DeleteRows, options?: RunOptions): Promise<number> {
     return this.#host.deleteRows(batch, this.#own(options));
+  }
+
+  async indirectionOf(table: Table, options?: RunOptions): Promise<Indirection | undefined> {
+    return this.#host.indirectionOf?.(table, this.#own(options));
   }
 
   #own(options: RunOptions | undefined): RunOptions {

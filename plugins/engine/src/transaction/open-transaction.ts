@@ -1,7 +1,8 @@
 import type { AludelError, ExecuteRequest, ExecuteResult } from '@aludel/kernel';
-import type { CompiledStatement } from '@aludel/plugin-sql/extend';
+import type { CompiledStatement, Table } from '@aludel/plugin-sql/extend';
 import { keepSpecimens, UNUSED } from '@aludel/plugin-sql/internal';
 import { deleteRows } from '../batch/delete-rows.js';
+import { indirectionOf, type Indirection } from '../batch/indirect.js';
 import { insertRows } from '../batch/insert-rows.js';
 import { updateRows } from '../batch/update-rows.js';
 import { Interruption, type Limits } from '../connection/interruption.js';
@@ -151,6 +152,10 @@ export class LeasedTransaction extends BaseRunner implements OpenTransaction {
 
   deleteRows(batch: DeleteRows, options?: RunOptions): Promise<number> {
     return this.atomically(() => deleteRows({ runtime: this.runtime, transaction: this, options }, batch));
+  }
+
+  async indirectionOf(table: Table, options?: RunOptions): Promise<Indirection | undefined> {
+    return (await indirectionOf({ runtime: this.runtime, transaction: this, options }, table)) ?? undefined;
   }
 
   /** From here on nothing runs or commits until a rollback. */

@@ -55,6 +55,7 @@ export async function begin(target: BulkTarget): Promise<void> {
   // An edit in place was made before this statement, so it must not be written over it at commit.
   for (const state of target.held()) state.detectEdits();
   await target.unit.autoflush();
+  await target.inspectTables();
 }
 
 export function updateAll(state: QueryState, changes: unknown, given: ExecuteOptions | undefined): Promise<number> {

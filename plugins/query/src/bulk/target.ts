@@ -47,6 +47,8 @@ export class BulkTarget {
   readonly #fanOut: boolean;
   readonly #criteria: CriteriaLookup;
   readonly #options: ExecuteOptions | undefined;
+  #countsRows = true;
+  #locksRows = true;
 
   constructor(state: QueryState, call: string, options: ExecuteOptions | undefined) {
     this.unit = state.unit!;
@@ -81,10 +83,22 @@ export class BulkTarget {
     if (stray) throw notJoined('A new value', stray);
   }
 
-  /** Undefined if the query is more than a condition on one table. */
+  /** Begins the transaction, and learns what does not work where rules or triggers redirect the writes. */
+  async inspectTables(): Promise<void> {
+    await this.unit.writeTables([], async (transaction) => {
+      for (const { table } of this.tables) {
+        const indirection = await transaction.indirectionOf?.(table, this.unit.limits);
+        if (indirection?.countsRows === false) this.#countsRows = false;
+        if (indirection?.locksRows === false) this.#locksRows = false;
+      }
+    });
+  }
+
+  /** Undefined if the query is more than a condition on one table, or the statement would not count its rows. */
   direct(values: readonly Expression[]): Direct | undefined {
     const select = this.#select;
     const { table } = this.tables[0]!;
+    if (!this.#countsRows) return undefined;
     if (this.tables.length > 1 || isPaged(select) || isGrouped(select) || select.lock?.wait) return undefined;
     // A prefix or a hint is meant for a SELECT, which then finds the rows.
     const { additions } = select;
@@ -114,7 +128,7 @@ export class BulkTarget {
       select = select.with({ ordering: totalOrder(isPaged(select) ? select.ordering : [], entity.primaryKey) });
     }
     if (only) select = select.where(only);
-    select = withColumns(select.lock || entity.keySpaces ? select : select.forUpdate(), [
+    select = withColumns(select.lock || entity.keySpaces || !this.#locksRows ? select : select.forUpdate(), [
       ...entity.primaryKey,
       ...columns,
     ]);

@@ -24,7 +24,15 @@ export class Criterion {
   /** @internal */
   evaluate(): Expression {
     const condition = this.#condition;
-    return typeof condition === 'function' ? toCondition(condition()) : condition;
+    if (typeof condition !== 'function') return condition;
+    const result = condition();
+    if (!(result instanceof Promise)) return toCondition(result);
+    // Its own rejection would end the process.
+    result.catch(() => {});
+    throw new AludelError(
+      'INVALID_ARGUMENT',
+      `A criterion of ${this.mapper.name} is async. Find what it needs before the query, and return the condition.`,
+    );
   }
 
   /** @internal Rows that are read as a base class may be of the criterion's class too. */

@@ -66,10 +66,12 @@ export function hasStableOrder({ ordering }: Select): boolean {
 
 const LOCKING_OR_WRITING =
   /\b(update|share|insert|delete|merge|replace\s+into|call|exec|execute|updlock|xlock|holdlock)\b/i;
+// A function that gives rows may do either.
+const FROM_FUNCTION = /\bfrom\s+[\w."]+\s*\(/i;
 
-/** Whether a statement, or any part of it, locks or writes rows. SQL text is judged by its keywords. */
+/** Whether a statement, or any part of it, may lock or write rows. SQL text is judged by its keywords. */
 export function locksOrWrites(statement: Node): boolean {
-  let found = false;
+  let found = statement instanceof Raw && statement.strings.some((text) => FROM_FUNCTION.test(text));
   walk(statement, (node) => {
     if (node.kind === 'lock' || node instanceof Write) found = true;
     if (node instanceof Raw && node.strings.some((text) => LOCKING_OR_WRITING.test(text))) found = true;
