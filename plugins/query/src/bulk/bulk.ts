@@ -55,7 +55,6 @@ export async function begin(target: BulkTarget): Promise<void> {
   // An edit in place was made before this statement, so it must not be written over it at commit.
   for (const state of target.held()) state.detectEdits();
   await target.unit.autoflush();
-  await target.inspectTables();
 }
 
 export function updateAll(state: QueryState, changes: unknown, given: ExecuteOptions | undefined): Promise<number> {
@@ -67,20 +66,21 @@ export function updateAll(state: QueryState, changes: unknown, given: ExecuteOpt
     const derivations = addFromPlugins(target, assignments);
     await begin(target);
     const direct = derivations.size === 0 && target.direct([...assignments.values()]);
-    const { count, matches } = direct
-      ? {
-          matches: await heldMatches(target, assignments),
-          count: await target.write(
-            direct.narrow(
-              update(direct.table).set(
-                Object.fromEntries(
-                  [...assignments.keys()].map((one, index) => [direct.columnFor(one).key, direct.values[index]]),
+    const { count, matches } =
+      direct && (await target.supports('countsRows'))
+        ? {
+            matches: await heldMatches(target, assignments),
+            count: await target.write(
+              direct.narrow(
+                update(direct.table).set(
+                  Object.fromEntries(
+                    [...assignments.keys()].map((one, index) => [direct.columnFor(one).key, direct.values[index]]),
+                  ),
                 ),
               ),
             ),
-          ),
-        }
-      : await updateByKeys(target, assignments, derivations);
+          }
+        : await updateByKeys(target, assignments, derivations);
     if (count > 0) await afterUpdate(target, matches, [...assignments.keys(), ...derivations.keys()]);
     return count;
   });
@@ -92,12 +92,13 @@ export function deleteAll(state: QueryState, given: ExecuteOptions | undefined):
     const target = new BulkTarget(state, 'delete()', options);
     await begin(target);
     const direct = target.direct([]);
-    const { count, matches } = direct
-      ? {
-          matches: await heldMatches(target, new Map()),
-          count: await target.write(direct.narrow(deleteFrom(direct.table))),
-        }
-      : await deleteByKeys(target);
+    const { count, matches } =
+      direct && (await target.supports('countsRows'))
+        ? {
+            matches: await heldMatches(target, new Map()),
+            count: await target.write(direct.narrow(deleteFrom(direct.table))),
+          }
+        : await deleteByKeys(target);
     if (count > 0) await afterDelete(target, matches);
     return count;
   });

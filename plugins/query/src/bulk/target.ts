@@ -47,8 +47,6 @@ export class BulkTarget {
   readonly #fanOut: boolean;
   readonly #criteria: CriteriaLookup;
   readonly #options: ExecuteOptions | undefined;
-  #countsRows = true;
-  #locksRows = true;
 
   constructor(state: QueryState, call: string, options: ExecuteOptions | undefined) {
     this.unit = state.unit!;
@@ -83,22 +81,21 @@ export class BulkTarget {
     if (stray) throw notJoined('A new value', stray);
   }
 
-  /** Begins the transaction, and learns what does not work where rules or triggers redirect the writes. */
-  async inspectTables(): Promise<void> {
-    await this.unit.writeTables([], async (transaction) => {
+  /** False if rules or triggers redirect the writes, and so take this away. It begins the transaction. */
+  supports(feature: 'countsRows' | 'locksRows'): Promise<boolean> {
+    return this.unit.writeTables([], async (transaction) => {
       for (const { table } of this.tables) {
-        const indirection = await transaction.indirectionOf?.(table, this.unit.limits);
-        if (indirection?.countsRows === false) this.#countsRows = false;
-        if (indirection?.locksRows === false) this.#locksRows = false;
+        const indirection = await transaction.indirectionOf?.(table, { ...this.#options, ...this.unit.limits });
+        if (indirection?.[feature] === false) return false;
       }
+      return true;
     });
   }
 
-  /** Undefined if the query is more than a condition on one table, or the statement would not count its rows. */
+  /** Undefined if the query is more than a condition on one table. */
   direct(values: readonly Expression[]): Direct | undefined {
     const select = this.#select;
     const { table } = this.tables[0]!;
-    if (!this.#countsRows) return undefined;
     if (this.tables.length > 1 || isPaged(select) || isGrouped(select) || select.lock?.wait) return undefined;
     // A prefix or a hint is meant for a SELECT, which then finds the rows.
     const { additions } = select;
@@ -128,12 +125,15 @@ export class BulkTarget {
       select = select.with({ ordering: totalOrder(isPaged(select) ? select.ordering : [], entity.primaryKey) });
     }
     if (only) select = select.where(only);
-    select = withColumns(select.lock || entity.keySpaces || !this.#locksRows ? select : select.forUpdate(), [
-      ...entity.primaryKey,
-      ...columns,
-    ]);
-    const locking = withLockTargets(select, [entity], this.runtime.capabilities);
-    const { compiled, values } = this.runtime.compiler.compile(this.resolve(locking));
+    const complete = (from: Select): Select =>
+      this.resolve(
+        withLockTargets(withColumns(from, [...entity.primaryKey, ...columns]), [entity], this.runtime.capabilities),
+      );
+    const addsLock = !select.lock && !entity.keySpaces;
+    // A query that is refused must not have begun the transaction.
+    let statement = complete(addsLock ? select.forUpdate() : select);
+    if (addsLock && !(await this.supports('locksRows'))) statement = complete(select);
+    const { compiled, values } = this.runtime.compiler.compile(statement);
     const { rows } = await this.unit.run(compiled, values, this.#options);
     return rows.map((row) => compiled.decodeRow(row) as unknown[]);
   }
