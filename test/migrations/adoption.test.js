@@ -151,7 +151,8 @@ const RARE_DETAILS = {
     'create table drafts (id serial primary key)',
   ],
   mysql: [
-    `create table posts (id int primary key, body text /*M! compressed */, title varchar(9) /*M! compressed */,
+    `create table posts (id int primary key, body text /*M! compressed */, title varchar(9) /*M! compressed */, flag char(0),
+      token char(36) character set ascii collate ascii_bin,
       hits int /*M! without system versioning */) /*M! with system versioning */`,
   ],
 };

@@ -211,6 +211,37 @@ onSqlite(
   },
 );
 
+onSqlite(
+  'decimals that drifted, texts in a BLOB and calendar digits are found as they are read',
+  async (t, { open }) => {
+    const { db, Sale } = await adopt(t, open, [
+      'create table sales (id integer primary key, price decimal(10,2), note blob, mixed blob, day date, at datetime)',
+      `insert into sales values (1, 0.1 + 0.2, 'a', 'a', 20240102, 20240102100000), (2, 0.3, 'b', x'61', 0, null),
+      (3, 10, 'c', null, null, null)`,
+    ]);
+    const [first] = (await db.execute(select(Sale.table).orderBy(Sale.c.id))).rows;
+    t.deepEqual(first, { id: 1, price: '0.30', note: 'a', mixed: 'a', day: 20_240_102, at: 20_240_102_100_000n });
+    const { price, note, mixed, day, id } = Sale.c;
+    for (const [condition, ids] of [
+      [price.eq('0.3'), [1, 2]],
+      [price.in(['0.30', '10']), [1, 2, 3]],
+      [price.gt('0.30'), [3]],
+      [price.lt('0.304'), [1, 2]],
+      [price.eq('0.304'), []],
+      [price.gt(id), [3]],
+      [price.eq(sql`10`), [3]],
+      [note.eq('a'), [1]],
+      [mixed.eq('a'), [1]],
+      [day.eq(first.day), [1]],
+    ]) {
+      t.deepEqual(await idsWhere(db, Sale, condition), ids);
+    }
+    t.deepEqual(await idsWhere(db, Sale, id.gt(0), price), [1, 2, 3]);
+    t.deepEqual((await db.execute(select([max(price)]))).rows, [['10.00']]);
+    t.deepEqual((await db.migrations.check()).drift, []);
+  },
+);
+
 testEachDialect(
   'spelt types go through a migration, and are their bases on other databases',
   async (t, { open, name }) => {

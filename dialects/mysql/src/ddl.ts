@@ -170,6 +170,7 @@ const withoutRestrict = <Action>(action: Action): Action | undefined => (action 
 
 function exactType(type: TypeDescription & { readonly sql: string }): string | undefined {
   const words = (text: string): string => text.toLowerCase().replace(/(?<=int)\(\d+\)|\s|character set ascii/g, '');
+  if (type.name === 'uuid' && type.collation) return `${columnType(type)} COLLATE ${type.collation}`;
   if (type.name === 'boolean' || words(type.sql) === words(columnType(type))) return undefined;
   return clauses(type.sql, defaultCollation(type));
 }

@@ -78,7 +78,11 @@ export function readType(row: ColumnRow): TypeDescription {
     const strings = tokenizeSql(standardStrings(sql)).filter(({ kind }) => kind === 'string');
     return { name: 'enum', values: strings.map(({ value }) => value), sql };
   }
-  if (sql === 'char(36)' && collation?.startsWith('ascii')) return { name: 'uuid', sql };
+  if (sql === 'char(36)' && collation?.startsWith('ascii')) {
+    return { name: 'uuid', sql, ...(collation !== 'ascii_general_ci' && { collation, impliesCollation: true }) };
+  }
+  // No portable text has a length of zero.
+  if (/^(var)?char\(0\)/.test(sql)) return { name: 'native', sql };
   if (!/(char|text)$/.test(base)) return { name: TYPES.find(([form]) => form.test(sql))?.[1] ?? 'native', sql };
   return {
     ...(base.endsWith('text') ? { name: 'text' } : { name: 'varchar', length: Number(row.character_maximum_length) }),

@@ -86,6 +86,8 @@ const FUNCTIONS: Record<string, (value: unknown, ...rest: unknown[]) => unknown>
   aludel_round: (value) => (typeof value === 'number' ? roundToEven(value) : value),
   aludel_decimal_key: sortKey,
   aludel_decimal_text: (value, scale) => formatDecimal(format(parse(value)), Number(scale)),
+  aludel_decimal_read: (value, scale) =>
+    typeof value === 'string' ? value : formatDecimal(format(round(parse(value), Number(scale))), Number(scale)),
   aludel_decimal_round: roundTo,
   aludel_decimal(a, operator, b, scale) {
     const result = b === null ? undefined : calculate(String(operator), parse(a), parse(b), Number(scale));

@@ -35,7 +35,7 @@ export interface TypeDescription {
   readonly caseInsensitive?: boolean | undefined;
   /** The name of a collation in the database. */
   readonly collation?: string | undefined;
-  /** Reflected: `collation` is the one that `caseInsensitive` gives, so a declaration need not name it. */
+  /** Reflected: `collation` comes with `caseInsensitive` or with the type, so a declaration need not name it. */
   readonly impliesCollation?: boolean | undefined;
   /** The type as this database writes it. Introspectors always fill it in; DDL uses it for `native` alone. */
   readonly sql?: string | undefined;

@@ -44,7 +44,10 @@ export async function readType(
     return isNumber ? tinyint(1) : undefined;
   }
   if (type.sql?.startsWith('set(')) return readSet(column, context);
-  if (type.name === 'uuid' && type.sql !== 'uuid') return undefined;
+  if (type.name === 'uuid' && type.sql !== 'uuid') {
+    // uuid() writes and seeks lower case, which finds other programs' capitals only where case is ignored.
+    return type.collation ? strings.char(36).collate({ mysql: type.collation }) : undefined;
+  }
   const found = PORTABLE.test(type.sql ?? '') ? undefined : ownType(type);
   if (type.name === 'date' || type.name === 'timestamp') {
     return isZeroDate(literal) ? orZeroDate(found ?? builderOf(type, 'mysql')) : found;

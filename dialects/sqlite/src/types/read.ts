@@ -1,10 +1,10 @@
 // The type that reflection gives a column, where no portable one is exact. SQLite's names promise little, so the values decide.
 import { builderOf, type ColumnDescription, type TypeReaderContext } from '@aludel/plugin-schema/extend';
-import { blob, date, integer, text, timestamp } from '@aludel/plugin-sql';
+import { bigint, blob, customType, date, integer, text, timestamp } from '@aludel/plugin-sql';
 import { sqlTypes, type ColumnBuilder, type TypeCarrier } from '@aludel/plugin-sql/extend';
 import { columnType } from '../ddl-types.js';
 import { isZeroDate, TRUTHS } from '../spellings.js';
-import { sampleOf } from './sample.js';
+import { sampleOf, storageClassesOf } from './sample.js';
 import {
   affinityOf,
   booleanAs,
@@ -57,9 +57,16 @@ function unitOf(counts: readonly number[]): TimestampSpelling {
   return unitFor(sizes[Math.floor(sizes.length / 10)] ?? 0);
 }
 
+/** A day or a second in its calendar digits, such as 20240102, which is no count since 1970. */
+const CALENDAR_DIGITS = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d[0-5]\d[0-5]\d)?$/;
+
 const chooseTimestamp: Chooser = (sample, wanted) => {
   const counts = sample.filter(isNumber).map(Number);
   const texts = textsIn(sample).filter((value) => INSTANT.test(value));
+  const days = counts.filter((count) => count !== 0);
+  if (days.length > 0 && days.every((count) => CALENDAR_DIGITS.test(String(count)))) {
+    return days.every((count) => count < 2 ** 31) ? integer() : bigint();
+  }
   if (counts.length > 0) {
     const unit = unitOf(counts);
     const isUniform = texts.length === 0 && unit !== 'julian' && counts.every(Number.isInteger);
@@ -143,6 +150,12 @@ export async function readType(
 ): Promise<TypeCarrier | undefined> {
   const { type } = column;
   if (type.name === 'native' || !type.sql) return undefined;
+  if (type.name === 'blob') {
+    // A BLOB column converts nothing, and bytes never equal a text.
+    const classes = await storageClassesOf(column, context);
+    if (classes.length === 1 && classes[0] === 'text') return declaredAs(type.sql, text());
+    if (classes.some((one) => one !== 'blob')) return customType({ native: { sqlite: type.sql } });
+  }
   const chosen = await byValues(column, context);
   const isRetyped = chosen !== undefined && chosen.spec.type.name !== type.name;
   if (!isRetyped && affinityOf(type.sql) === affinityOf(columnType(type))) return chosen;

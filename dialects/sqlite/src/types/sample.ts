@@ -34,6 +34,13 @@ export async function sampleOf(column: ColumnDescription, context: TypeReaderCon
   return [...values, ...(await attempt(sql`select ${sql.raw(fixed)} as value`, context))];
 }
 
+/** What `typeof` gives for the values of the column, which does not load them. */
+export function storageClassesOf({ name }: ColumnDescription, context: TypeReaderContext): Promise<unknown[]> {
+  const table = sql.identifier(context.table.schema ?? 'main', context.table.name);
+  const value = sql.identifier('sampled', name);
+  return attempt(sql`select distinct nullif(typeof(${value}), 'null') as value from ${table} as sampled`, context);
+}
+
 async function valuesIn(
   { schema = 'main', name }: TableName,
   column: string,

@@ -195,6 +195,11 @@ const numbersAsText = (own: Codec): Codec => ({
   compared: (sql, other) => own.compared?.(`CAST(${sql} AS TEXT)`, other) ?? `CAST(${sql} AS TEXT)`,
 });
 
+/** Arithmetic leaves a REAL with digits beyond the scale. It is read without them, and so must be found without them. */
+const withoutDrift =
+  (scale: number) =>
+  (own: Codec): Codec => ({ ...own, compared: (sql) => `aludel_decimal_read(${sql}, ${scale})` });
+
 /**
  * A type whose column has another name for it in the table's definition, and so perhaps another affinity.
  *
@@ -212,11 +217,13 @@ export function declaredAs<T, Flags extends string>(
   const makesNumbers = !['text', 'blob'].includes(affinityOf(name));
   const isText = makesNumbers && (base.name === 'text' || base.name === 'varchar');
   const survives = isText ? survivesAsText : makesNumbers && base.name === 'decimal' && survivesAsNumber;
+  const scale = makesNumbers && base.name === 'decimal' && base.precision !== undefined ? base.scale : undefined;
+  const codec = isText ? numbersAsText : scale ? withoutDrift(scale) : undefined;
   return defineType<T>({
     name: base.definition?.name ?? base.name,
     base: type,
     ...(survives && { fits: (value) => (base.fits?.(value) ?? true) && survives(value as string) }),
     source: { module: MODULE, name: 'declaredAs', args: [name, type] },
-    dialects: { sqlite: { sql: name, ...(isText && { codec: numbersAsText }) } },
+    dialects: { sqlite: { sql: name, ...(codec && { codec }) } },
   }) as never;
 }

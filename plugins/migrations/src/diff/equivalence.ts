@@ -78,7 +78,8 @@ export class Equivalence {
 
 function sameCollation(found: TypeDescription, declared: TypeDescription): boolean {
   if (declared.collation !== undefined) return declared.collation.toLowerCase() === found.collation?.toLowerCase();
-  return declared.caseInsensitive ? Boolean(found.caseInsensitive) : !found.caseInsensitive && !found.collation;
+  if (declared.caseInsensitive) return Boolean(found.caseInsensitive);
+  return !found.caseInsensitive && (!found.collation || Boolean(found.impliesCollation));
 }
 
 /** Case and spaces count only inside quotes, as in the values of an enum. */
