@@ -15,6 +15,9 @@ interface Routing {
   readonly writers: WeakSet<object>;
 }
 
+// A session says so once what it reads decides what it writes, as in a merge.
+const READS_TO_WRITE = Symbol.for('aludel.readsToWrite');
+
 export function createRouter({ pools, retryAfter, writers }: Routing, next: Executor): Executor {
   const replicas: Replica[] = pools.map((pool) => ({ pool, downUntil: 0 }));
   // Replicas lag by different amounts. A session keeps to one, so that it does not see time run backwards.
@@ -50,6 +53,7 @@ export function createRouter({ pools, retryAfter, writers }: Routing, next: Exec
     const { compiled, context, transaction, connection, pool } = request;
     if (context && compiled && !compiled.readOnly) writers.add(context);
     const placed = transaction ?? connection ?? pool;
-    return !compiled?.readOnly || placed || (context && writers.has(context)) ? next(request) : read(request);
+    const isWriter = context && (writers.has(context) || Reflect.get(context, READS_TO_WRITE) === true);
+    return !compiled?.readOnly || placed || isWriter ? next(request) : read(request);
   };
 }

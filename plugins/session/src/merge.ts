@@ -18,6 +18,7 @@ export async function mergeObject(unit: UnitOfWork, root: ObjectState): Promise<
     await unit.autoflush();
     return root;
   }
+  unit.readsToWrite = true;
   const { cascades, hooks } = unit.runtime;
   const sources = cascades.closure([root], 'merge', (state) => state.owner !== unit && !isGone(state));
   const mayFlush = untie(unit, sources);

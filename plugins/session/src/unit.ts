@@ -45,6 +45,8 @@ export class UnitOfWork implements StateOwner {
   readonly identityMap: IdentityMap;
   /** The time since the last commit or rollback. */
   epoch: Epoch = { ended: false };
+  /** Set once the session reads in order to decide what to write. No later read may be out of date, as a replica's is. */
+  readsToWrite = false;
   /** @internal */
   readonly runtime: SessionRuntime;
   /** @internal */
