@@ -371,6 +371,11 @@ export class Session implements AsyncDisposable {
       return flush(this.#unit, only, dryRun);
     });
   }
+
+  /** @internal For plugins that route statements, which know the session only as a request's `context`. */
+  get [Symbol.for('aludel.readsToWrite')](): boolean {
+    return unitOf(this).readsToWrite;
+  }
 }
 
 /**

@@ -34,6 +34,7 @@ export async function getOrCreate(
   checkDefaults(mapper, keyValues, defaults);
 
   const filter = Object.fromEntries([...keyValues].map(([attribute, value]) => [attribute.key, value]));
+  unit.readsToWrite = true;
   await session.flush();
   const existing = await session
     .query(mapper)

@@ -37,6 +37,7 @@ export async function flush(
   const draft = new FlushDraft(unit, dryRun);
   let failure: unknown;
   unit.flushing = true;
+  unit.readsToWrite = true;
   try {
     if (!dryRun && unit.hasListeners) await emitSessionEvent(unit, 'beforeFlush');
     await unit.runtime.kernel.hooks.flush.promise(draft);
