@@ -211,7 +211,8 @@ export const statementCases: readonly Case[] = [
   },
   {
     title: 'statements: the locks on keys let each other in, or are refused',
-    needs: ['emulatedSql', 'rowLocks', 'concurrentTransactions'],
+    needs: ({ emulatedSql, rowLocks, concurrentTransactions }) =>
+      Boolean(emulatedSql && rowLocks) && concurrentTransactions !== false,
     async run(context) {
       const db = await openShop(context);
       const ann = select(id).where(id.eq(1));
