@@ -101,7 +101,9 @@ onServers('a URL with several hosts moves on to the one that answers', async (t,
   await bodies(db).catch((error) => t.true(error instanceof ConnectionError));
   await addNote(db, 'b');
   t.is(engineOf(db).pools[0].target.port, Number(second.port));
-  await t.throwsAsync(db.execute(sleepOnServer(name, 600), { timeout: 20 }), { code: 'STATEMENT_TIMEOUT' });
+  // In a transaction, since MySQL 8 answers a lone SLEEP that is killed with a row and no error.
+  const sleeping = db.transaction((tx) => tx.execute(sleepOnServer(name, 600), { timeout: 20 }));
+  await t.throwsAsync(sleeping, { code: 'STATEMENT_TIMEOUT' });
   t.deepEqual(await bodies(db), ['a', 'b']);
 });
 

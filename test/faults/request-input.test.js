@@ -1,5 +1,5 @@
 // What a request may carry works or is INVALID_VALUE. reliability.md lists which is which.
-import { core, count, insert, integer, json, select, table, text } from '@aludel/preset-core';
+import { core, count, insert, integer, json, select, sql, table, text } from '@aludel/preset-core';
 import { testEachDialect } from '../support/dialects.js';
 
 const jars = table('jars', {
@@ -27,7 +27,7 @@ const INPUTS = {
   'NUL in a filter': [counted(label.eq('a\0')), ['postgres']],
   'NUL in a pattern': [counted(label.contains('\0')), ['sqlite', 'postgres']],
   'a lone surrogate in JSON': [insert(jars).values({ notes: ['\ud83d'] }), ['postgres', 'mysql']],
-  'a lone surrogate in a JSON path': [counted(notes.jsonText('\ud83d').eq('a')), ['postgres']],
+  'a lone surrogate in a JSON path': [counted(notes.jsonText('\ud83d').eq('a')), ['postgres', 'mysql 8']],
 };
 
 testEachDialect(
@@ -35,8 +35,11 @@ testEachDialect(
   async (t, { name, open }) => {
     const db = await open({ presets: [core()], tables: [jars] });
     await db.execute(insert(jars).values({ weight: 5, label: 'plums', notes: { a: 1 } }));
+    const version = name === 'mysql' ? (await db.execute(sql`select version() as v`)).rows[0].v : undefined;
+    const names = version && !version.includes('MariaDB') ? [name, 'mysql 8'] : [name];
     for (const [input, [statement, refusing]] of Object.entries(INPUTS)) {
-      if (refusing.includes(name)) await t.throwsAsync(db.execute(statement), { code: 'INVALID_VALUE' }, input);
+      const isRefused = names.some((one) => refusing.includes(one));
+      if (isRefused) await t.throwsAsync(db.execute(statement), { code: 'INVALID_VALUE' }, input);
       else await t.notThrowsAsync(db.execute(statement), input);
     }
   },

@@ -13,8 +13,8 @@ const NUMBERS: [Diagnosis['kind'], number[]][] = [
   ['lock timeout', [1205, 3572]],
   ['statement timeout', [1969, 3024]],
   ['read only', [1792, 1836]],
-  // Out of range, too long, or not in the column's character set.
-  ['invalid value', [1264, 1690, 1406, 1267, 1270, 1271, 3988]],
+  // Out of range, too long, not in the column's character set, or no key for a JSON path.
+  ['invalid value', [1264, 1690, 1406, 1267, 1270, 1271, 3988, 3143]],
   ['too large', [1153]],
   // 1047 comes from a Galera node that has lost its cluster, and 1180 from a COMMIT whose fate such a node cannot know.
   ['connection', [1047, 1180, 1053, 1152, 1158, 1159, 1160, 1161, 1927, 4031]],
