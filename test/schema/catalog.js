@@ -26,13 +26,20 @@ const SQLITE = `
   union all select t.name, iif(i.origin = 'c', i.name, i.origin), x.name, x."desc", upper(x.coll), i."unique"
     from t, pragma_index_list(t.name) i, pragma_index_xinfo(i.name) x where x.key`;
 
+/** MySQL 8 prints a column's collation if the DDL named it, even where it is the table's own. */
+function withoutTableCollation(text) {
+  const [, own] = / COLLATE=(\w+)/.exec(text) ?? [];
+  return text.replace(/(?: CHARACTER SET \w+)? COLLATE (\w+)/g, (words, collation) => (collation === own ? '' : words));
+}
+
 async function catalogLines(name, rows) {
   if (name !== 'mysql') return (await rows(name === 'postgres' ? POSTGRES : SQLITE)).map((row) => row.join(' '));
   const lines = [];
   for (const [table] of await rows('show tables')) {
     if (table.startsWith('aludel_')) continue;
     const [[, text]] = await rows(`show create table \`${table}\``);
-    lines.push(...text.split('\n').map((line) => `${table}: ${line.replace(/,$| AUTO_INCREMENT=\d+/g, '')}`));
+    const definitions = withoutTableCollation(text).split('\n');
+    lines.push(...definitions.map((line) => `${table}: ${line.replace(/,$| AUTO_INCREMENT=\d+/g, '')}`));
   }
   return lines;
 }
