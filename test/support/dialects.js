@@ -25,7 +25,10 @@ test.after.always('drop the scratch databases', async () => {
  * gives a database with the config's tables created; they are dropped after the test. `statements` collects what ran.
  */
 export function testEachDialect(title, run, { only = servers.map(({ name }) => name) } = {}) {
-  for (const server of servers.filter(({ name, enabled }) => enabled && only.includes(name))) {
+  const chosen = servers.filter(({ name, enabled }) => enabled && only.includes(name));
+  // ava fails a file that declares no test.
+  if (chosen.length === 0) test.skip(`${title} (left out: needs ${only.join(' or ')})`, () => {});
+  for (const server of chosen) {
     const { name } = server;
     test.serial(`${name}: ${title}`, async (t) => {
       if (!scratches.has(name)) scratches.set(name, await server.createScratch());
